@@ -1,0 +1,89 @@
+"""Checks of user input that name the argument, the value and what is allowed."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+Array = np.ndarray[Any, np.dtype[Any]]
+
+MAX_OBJECTIVES = 1000
+MAX_POINTS = 100_000_000
+
+
+class GpumooWarning(UserWarning):
+    """A result stands, but something about it deserves a look."""
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be a whole number, got {value!r}")
+    if not low <= int(value) <= high:
+        raise ValueError(f"{name} must be between {low:,} and {high:,}, got {value}")
+    return int(value)
+
+
+def real_number(name: str, value: Any, low: float, high: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, got {value!r}")
+    if not (low <= float(value) <= high and math.isfinite(value)):
+        allowed = f"between {low:g} and {high:g}" if high < math.inf else f"finite and >= {low:g}"
+        raise ValueError(f"{name} must be {allowed}, got {value}")
+    return float(value)
+
+
+def one_of(what: str, value: Any, choices: Collection[str]) -> str:
+    """The choice that `value` names, in any letter case."""
+    if not isinstance(value, str):
+        raise TypeError(f"{what} must be one of {', '.join(choices)}, got {value!r}")
+    by_folded = {choice.casefold(): choice for choice in choices}
+    folded = value.strip().casefold()
+    if folded in by_folded:
+        return by_folded[folded]
+    nearest = difflib.get_close_matches(folded, by_folded, n=1, cutoff=0.5)
+    hint = f" did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+    allowed = f"one of {', '.join(choices)}" if choices else "none"
+    raise ValueError(f"unknown {what} {value!r};{hint} Allowed: {allowed}")
+
+
+def real_array(name: str, value: Any) -> Array:
+    """`value` as an array of its own real dtype. Masked entries and None become NaN."""
+    if type(value) is not np.ndarray and np.ma.is_masked(value):
+        value = np.where(value.mask, None, value.data.astype(object))
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} must be rectangular, but its rows differ in length") from None
+    if array.dtype.kind == "O" and array.ndim:
+        array = np.where(np.equal(array, np.array(None)), math.nan, array)
+        for item in array.flat:
+            if isinstance(item, complex) or not isinstance(item, numbers.Number | np.bool_):
+                raise TypeError(f"{name} must hold real numbers, got {item!r}")
+    elif array.dtype.kind not in "biuf":
+        found = repr(value) if array.ndim == 0 else f"dtype {array.dtype}"
+        raise TypeError(f"{name} must hold real numbers, got {found}")
+    return array
+
+
+def doubles(name: str, value: Any) -> Array:
+    return np.asarray(real_array(name, value), dtype=np.float64, order="C")
+
+
+def flags(name: str, value: Any, count: int, each: str) -> Array:
+    """One bool, or one for each of `count` things, as an array of `count`."""
+    array = np.asarray(value)
+    if array.dtype != bool:
+        raise TypeError(f"{name} must be a bool or one bool per {each}, got {value!r}")
+    if array.shape not in ((), (count,)):
+        raise ValueError(
+            f"{name} must be a bool or one bool per {each} ({count}), got shape {array.shape}"
+        )
+    return np.full(count, array)
+
+
+def objective_signs(maximize: Any, n_obj: int) -> Array:
+    """The factors that turn every objective into one to minimise."""
+    return np.where(flags("maximize", maximize, n_obj, "objective"), -1.0, 1.0)

@@ -1,0 +1,26 @@
+"""Mutation of binary-coded variables."""
+
+import numpy as np
+
+from .common import Array, op
+from .genes import decode, encode
+from .polynomial_mutation import MUTATION
+from .random import SITES_SCRATCH, picked_sites
+
+_SITE = 7
+
+
+@op(
+    MUTATION | {"bits": "int", "X": "f8 n var"},
+    scratch=lambda s: SITES_SCRATCH + 4 * s.n * s.var + 8,
+)
+def bit_flip(
+    rng: Array, lower: Array, upper: Array, probability: Array, bits: int, X: Array
+) -> None:
+    """Flips each bit with `probability`."""
+    run, site, _ = picked_sites(rng, _SITE, X[0].size * bits, probability)
+    flips = np.zeros(X.shape, np.int64)
+    np.add.at(flips.reshape(len(X), -1), (run, site // bits), 1 << site % bits)
+    at = np.nonzero(flips)
+    box = lower[0][at[2]], upper[0][at[2]], bits
+    X[at] = decode(encode(X[at], *box) ^ flips[at], *box)

@@ -1,0 +1,125 @@
+"""Brings what a caller passes as objectives into the one form that the ops take."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._backends.cuda import CudaBackend
+from .._checks import MAX_OBJECTIVES, MAX_POINTS, Array, objective_signs, real_array
+from .._ops.rank import NO_VIOLATION
+from .._ops.widen import widen
+
+_DLPACK_CUDA = (2, 13)  # device and managed memory
+_NONE_FOUND = np.iinfo(np.uint64).max
+
+
+class Populations(NamedTuple):
+    """Doubles of shape (sets, N, M) to be minimised, without NaN."""
+
+    F: Any  # compares exactly as the input does
+    violation: Any
+    magnitudes: Any = None  # for distances, where F holds places because doubles would round
+
+
+def device_of(array: Any) -> int | None:
+    """The number of the GPU that holds the array, if one does."""
+    if type(array) is np.ndarray or not hasattr(array, "__dlpack_device__"):
+        return None
+    kind, number = array.__dlpack_device__()
+    return int(number) if kind in _DLPACK_CUDA else None
+
+
+def check_shapes(shape: tuple[int, ...], violation: Any) -> None:
+    if len(shape) < 2:
+        raise ValueError(f"F must have shape (N, M) or (..., N, M), got {shape}")
+    if not 1 <= shape[-1] <= MAX_OBJECTIVES:
+        raise ValueError(f"F must have 1 to {MAX_OBJECTIVES:,} objectives, got shape {shape}")
+    if shape[-2] > MAX_POINTS or math.prod(shape[:-2]) > MAX_POINTS:
+        raise ValueError(f"F may have {MAX_POINTS:,} points a set and as many sets, got {shape}")
+    if violation is not None and violation.shape != shape[:-1]:
+        raise ValueError(f"violation must have shape {shape[:-1]}, got {violation.shape}")
+
+
+def nan_error(flat_row: int, shape: tuple[int, ...], has_violation: bool) -> ValueError:
+    *batch, row = map(int, np.unravel_index(flat_row, shape[:-1]))
+    place = f"row {row}" + (f" of set {', '.join(map(str, batch))}" if batch else "")
+    name = "F or violation" if has_violation else "F"
+    return ValueError(f'{name} has a NaN in {place}; pass nan="last" to rank such rows last')
+
+
+def _places(array: Array) -> Array:
+    """Each value's place among the distinct ones, from 1. NaN stays."""
+    places = np.full(array.shape, np.nan)
+    present = array == array
+    places[present] = np.unique(array[present], return_inverse=True)[1] + 1
+    return places
+
+
+def _doubles_are_exact(array: Array) -> bool:
+    if array.size == 0 or array.itemsize <= (8 if array.dtype.kind == "f" else 4):
+        return True
+    return array.dtype.kind in "iu" and max(int(array.max()), -int(array.min())) <= 2**53
+
+
+def _frame_values(frame: Any) -> Array:
+    """Left to itself, a DataFrame rounds its columns to a common dtype."""
+    if all(kind.kind in "biuf" for kind in frame.dtypes):
+        nearest = frame.to_numpy(np.float64, na_value=np.nan)
+        if not (np.abs(nearest[np.isfinite(nearest)]) >= 2**53).any():
+            return nearest
+    return frame.astype(object).to_numpy(object, na_value=None)
+
+
+def host_array(F: Any) -> Array:
+    return real_array("F", _frame_values(F) if hasattr(F, "columns") and hasattr(F, "iloc") else F)
+
+
+def from_host(F: Array, maximize: Any, violation: Array | None, nan: str) -> Populations:
+    shape = (math.prod(F.shape[:-2]), *F.shape[-2:])
+    if _doubles_are_exact(F):
+        forms = [F.astype(np.float64, copy=False).reshape(shape)]
+    else:
+        with np.errstate(over="ignore"):
+            forms = [_places(F).reshape(shape), F.astype(np.float64).reshape(shape)]
+    if maximize is not False:
+        forms = [form * objective_signs(maximize, shape[2]) for form in forms]
+    excess = NO_VIOLATION
+    if violation is not None:
+        excess = violation if _doubles_are_exact(violation) else _places(violation)
+        with np.errstate(invalid="ignore"):
+            excess = np.where(violation <= 0, 0.0, excess.astype(np.float64)).reshape(shape[:2])
+    if F.size and (math.isnan(forms[0].min()) or (excess.size and math.isnan(excess.min()))):
+        excess = excess if excess.size else np.zeros(shape[:2])
+        missing = np.isnan(forms[0]).any(2) | np.isnan(excess)
+        if nan == "raise":
+            raise nan_error(int(missing.argmax()), F.shape, violation is not None)
+        # Places leave infinity free to mark the rows that come after every violation.
+        excess = np.where(missing, np.inf, np.where(excess > 0, _places(excess), 0.0))
+        forms = [np.where(missing[..., None], 0.0, form) for form in forms]
+    return Populations(forms[0], excess, *forms[1:])
+
+
+def from_device(
+    backend: CudaBackend, F: Any, signs: Array, violation: Any
+) -> tuple[Populations | None, int | None]:
+    """For contiguous (sets, N, M) on the device, also the first flat row that has a NaN.
+
+    Gives no populations where doubles cannot tell the values apart: integers from 2**53, or an
+    infinite violation, which is how a row with a NaN is marked.
+    """
+    sets, n, _ = F.shape
+    if violation is None:
+        raw_violation, violation_kind = backend.zeros((1, n, 0), np.uint8), 0
+    else:
+        raw_violation = violation.reshape(sets, n, 1).view(np.uint8)
+        violation_kind = ord(violation.dtype.kind)
+    wide, excess = backend.zeros(F.shape, np.float64), backend.zeros((sets, n), np.float64)
+    findings = backend.upload(np.full((sets, 2), _NONE_FOUND, np.uint64))
+    raw = F.view(np.uint8), ord(F.dtype.kind), raw_violation, violation_kind
+    backend.run(widen(*raw, backend.upload(signs[None]), wide, excess, findings))
+    first_nan, needs_host = backend.read(findings).T
+    with_nan = np.flatnonzero(first_nan != _NONE_FOUND)
+    nan_row = int(with_nan[0]) * n + int(first_nan[with_nan[0]]) if len(with_nan) else None
+    exact = (needs_host == _NONE_FOUND).all()
+    return Populations(wide, excess) if exact else None, nan_row

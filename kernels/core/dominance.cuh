@@ -1,0 +1,81 @@
+// Constrained dominance: feasible beats infeasible, the smaller violation wins, and between two
+// feasible points Pareto dominance decides.
+#pragma once
+#include "kernel.cuh"
+
+template <class Count>
+INLINE bool pareto_dominates(const double* a, const double* b, Count objectives) {
+  bool better = false, worse = false;
+  for (int m = 0; m < objectives; ++m) better |= a[m] < b[m], worse |= b[m] < a[m];
+  return better & !worse;
+}
+
+template <class Count> INLINE bool same_point(const double* a, const double* b, Count objectives) {
+  bool same = true;
+  for (int m = 0; m < objectives; ++m) same &= a[m] == b[m];
+  return same;
+}
+
+// Violations are not negative here.
+template <class Count> INLINE bool dominates(const double* a, double a_violation, const double* b,
+                                             double b_violation, Count objectives) {
+  return (a_violation < b_violation) | ((a_violation == 0) & pareto_dominates(a, b, objectives));
+}
+
+INLINE bool dominates(Points a, int i, Points b, int j) {
+  return dominates(a.F[i], a.violation[i], b.F[j], b.violation[j], a.F.cols);
+}
+
+// Objectives with their violations, of which there may be none.
+struct Scores {
+  Matrix<const double> F;
+  Vector<const double> violation;
+
+  INLINE double violation_of(int i) const {
+    return violation.size ? greater(0.0, violation[i]) : 0.0;
+  }
+
+  // The violation, then the objectives.
+  INLINE u64 key(int i, int column) const {
+    return order_key(column ? F[i][column - 1] : violation_of(i));
+  }
+};
+
+// Some points' keys in scratch memory, to be compared with a point 32 at a time. On CUDA a warp
+// reads each key once, as a broadcast from shared memory.
+struct Tile {
+  static constexpr int POINTS = 128;
+  Scores scores;
+  i64* keys;  // [column][point], signed because AVX2 has no unsigned comparison
+  int size;
+
+  INLINE Tile(Team& team, Scores scores)
+      : scores(scores), keys(team.take<i64>(POINTS * (scores.F.cols + 1))), size(0) {}
+
+  INLINE i64 key(int i, int column) const { return i64(scores.key(i, column) ^ SIGN_BIT); }
+
+  INLINE int words() const { return ceil_div(size, 32); }
+
+  // Loads row_at(0), row_at(1), ..., as many of `available` as fit.
+  template <class RowAt> INLINE void load(Team& team, int available, RowAt row_at) {
+    size = lesser(available, int(POINTS));
+    team.each(scores.F.cols + 1, 32 * words(), [&](int column, int j) {
+      keys[column * POINTS + j] =
+          j < size ? key(row_at(j), column) : i64(~SIGN_BIT);  // dominates none
+    });
+  }
+
+  // Bit j says whether the tile's point 32 * word + j dominates point i.
+  INLINE u32 dominators(int word, int i) const {
+    u32 better = 0, worse = 0;
+    for (int column = 0; column <= scores.F.cols && ~worse; ++column) {
+      const i64 own = key(i, column), *others = keys + column * POINTS + 32 * word;
+      u64 less = 0, more = 0;
+      for (u64 j = 0; j < 32; ++j)
+        less |= u64(others[j] < own) << j, more |= u64(others[j] > own) << j;
+      if (column == 0 && own > 0) return u32(less);
+      better |= u32(less), worse |= u32(more);
+    }
+    return better & ~worse;
+  }
+};

@@ -1,0 +1,104 @@
+// Include this to write a kernel: `INLINE void name(Team&, parameters...)`, then `KERNEL(name)`.
+//
+// One team works on one run: a thread block on CUDA, a single thread on the CPU. Code outside a
+// collective runs on every thread, so it may read but not write. A collective ends with a
+// barrier; call sync() first if it overwrites something that was just read outside one.
+//
+//   each(n, body)              body(i) for all i, in any order
+//   each(rows, cols, body)     body(row, col)
+//   each_where(rows, cols, wanted, load, compute, store)
+//                              store(r, c, compute(load(r, c))) where wanted(r, c)
+//   once(body)                 body() on one thread, with a barrier before it too
+//   sum, least, first          reductions of integers, doubles and predicates
+//   scan, compact, sort        running sums, the indices that pass a test, a stable argsort
+//   add, set_bits, lower       atomic updates; claim(p, v) fills a place that holds -1
+//   take<T>(n)                 scratch memory, as much as the op's `scratch` declares
+//   share(n)                   this team's rows, in an op that is `split` among several teams
+#pragma once
+#include "random.cuh"
+#include "views.cuh"
+
+// The wire format of gpumoo/_backends/arguments.py. An integer travels in `stride`.
+struct Argument {
+  char* data;
+  i64 stride;  // bytes from one run to the next
+  int rows, cols;
+  template <class T> INLINE T* of(i64 run) const {
+    return reinterpret_cast<T*>(data + run * stride);
+  }
+};
+
+template <class T> struct Parameter;
+struct Single {
+  static constexpr int width = 1;
+};
+template <> struct Parameter<int> : Single {
+  static INLINE int bind(const Argument* a, i64) { return int(a->stride); }
+};
+template <> struct Parameter<double> : Single {
+  static INLINE double bind(const Argument* a, i64 run) { return *a->of<double>(run); }
+};
+template <> struct Parameter<Rng> : Single {
+  static INLINE Rng bind(const Argument* a, i64 run) { return *a->of<Rng>(run); }
+};
+template <class T> struct Parameter<Vector<T>> : Single {
+  static INLINE Vector<T> bind(const Argument* a, i64 run) { return {a->of<T>(run), a->rows}; }
+};
+template <class T> struct Parameter<Matrix<T>> : Single {
+  static INLINE Matrix<T> bind(const Argument* a, i64 run) {
+    return {a->of<T>(run), a->rows, a->cols};
+  }
+};
+template <> struct Parameter<Points> {
+  static constexpr int width = 3;
+  static INLINE Points bind(const Argument* a, i64 run) {
+    return {Parameter<Matrix<double>>::bind(a, run), Parameter<Matrix<double>>::bind(a + 1, run),
+            Parameter<Vector<double>>::bind(a + 2, run)};
+  }
+};
+
+struct Team;
+
+// Binds a kernel's parameters one after another, then calls it.
+template <class Function> struct Signature;
+template <> struct Signature<void(Team&)> {
+  static constexpr int width = 0;
+  template <auto kernel, class... Bound>
+  static INLINE void call(Team& team, const Argument*, i64, Bound... bound) {
+    kernel(team, bound...);
+  }
+};
+template <class Next, class... Rest> struct Signature<void(Team&, Next, Rest...)> {
+  using Tail = Signature<void(Team&, Rest...)>;
+  static constexpr int width = Parameter<Next>::width + Tail::width;
+  template <auto kernel, class... Bound>
+  static INLINE void call(Team& team, const Argument* a, i64 run, Bound... bound) {
+    Tail::template call<kernel>(team, a + Parameter<Next>::width, run, bound...,
+                                Parameter<Next>::bind(a, run));
+  }
+};
+
+#ifdef GPUMOO_DEVICE
+#include "../device/team.cuh"
+#else
+#include "../cpu/team.h"
+#endif
+
+template <class Value> INLINE double most(Team& team, int n, Value value) {
+  return 0.0 - team.least(n, [&](int i) { return -value(i); });
+}
+
+// The range of the finite values among value(0..n-1); low > high if there is none.
+struct Extent {
+  double low, high;
+};
+template <class Value> INLINE Extent finite_extent(Team& team, int n, Value value) {
+  return {team.least(n, [&](int i) { return is_finite(value(i)) ? value(i) : infinity(); }),
+          most(team, n, [&](int i) { return is_finite(value(i)) ? value(i) : -infinity(); })};
+}
+
+INLINE void copy_point(Team& team, Points from, int row, Points to, int slot) {
+  team.each(from.X.cols, [&](int v) { to.X[slot][v] = from.X[row][v]; });
+  team.each(from.F.cols, [&](int m) { to.F[slot][m] = from.F[row][m]; });
+  team.once([&] { to.violation[slot] = from.violation[row]; });
+}

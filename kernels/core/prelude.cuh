@@ -1,0 +1,84 @@
+// Types and helpers for both targets. NVRTC has no standard headers, so none is used here.
+#pragma once
+
+#ifdef __CUDACC_RTC__
+#define GPUMOO_DEVICE
+#define INLINE __device__ __forceinline__
+#else
+#define INLINE inline
+#endif
+
+using u8 = unsigned char;
+using u32 = unsigned int;
+using i64 = long long;
+using u64 = unsigned long long;
+
+INLINE u64 bits_of(double x) {
+#ifdef GPUMOO_DEVICE
+  return __double_as_longlong(x);
+#else
+  return __builtin_bit_cast(u64, x);
+#endif
+}
+
+INLINE double from_bits(u64 bits) {
+#ifdef GPUMOO_DEVICE
+  return __longlong_as_double(bits);
+#else
+  return __builtin_bit_cast(double, bits);
+#endif
+}
+
+INLINE int count_bits(u32 word) {
+#ifdef GPUMOO_DEVICE
+  return __popc(word);
+#else
+  return __builtin_popcount(word);
+#endif
+}
+
+#ifndef GPUMOO_DEVICE
+#include <math.h>  // sqrt, fabs and floor, which are exact and built in on the device
+#endif
+
+constexpr u64 SIGN_BIT = 1ull << 63;
+
+INLINE double infinity() { return from_bits(0x7ffull << 52); }
+INLINE bool is_finite(double x) { return fabs(x) < infinity(); }
+
+template <class T> INLINE T lesser(T a, T b) { return b < a ? b : a; }
+template <class T> INLINE T greater(T a, T b) { return a < b ? b : a; }
+template <class T> INLINE T clamp(T x, T low, T high) { return lesser(greater(x, low), high); }
+INLINE int ceil_div(int a, int b) { return (a + b - 1) / b; }
+
+// An integer that orders as x does, with -0.0 equal to 0.0. Consumer GPUs compare these many
+// times faster than doubles.
+INLINE u64 order_key(double x) {
+  const u64 bits = bits_of(x), negative = 0 - (bits >> 63);
+  return SIGN_BIT + (((bits & ~SIGN_BIT) ^ negative) - negative);
+}
+
+INLINE double from_order_key(u64 key) {
+  return from_bits(key >= SIGN_BIT ? key - SIGN_BIT : 0 - key);
+}
+
+// The first i in [0, n) for which holds(i) is false, or n. It must be true for a prefix only.
+template <class Holds> INLINE int bisect(int n, Holds holds) {
+  if (n == 0) return 0;
+  int base = 0;
+  for (; n > 1; n -= n / 2) base += holds(base + n / 2 - 1) ? n / 2 : 0;
+  return base + holds(base);
+}
+
+template <int Value> struct Constant {
+  INLINE constexpr operator int() const { return Value; }
+};
+
+// Calls body(count), with a compile-time constant for the commonest numbers of objectives.
+template <class Body> INLINE void unrolled(int count, Body body) {
+#ifndef GPUMOO_DEVICE
+  if (count == 2) return body(Constant<2>{});
+  if (count == 3) return body(Constant<3>{});
+#endif
+  body(count);
+}

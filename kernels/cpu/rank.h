@@ -1,0 +1,69 @@
+// Picks the CPU's ranking algorithm, after setting aside the points that need none.
+#pragma once
+#include "rank_blocks.h"
+#include "rank_sweep.h"
+
+inline void rank_feasible(Team& team, Objectives F, int limit, int* ranks) {
+  if (F.rows == 0) return;
+  const Item* items = sort_rows(F, team.arena, team.threads);
+  if (F.cols <= 2) rank_two(F, items, limit, ranks, team.arena);
+  else if (F.cols == 3 && F.rows > BlockRanker::BLOCK) rank_three(F, items, limit, ranks);
+  else rank_many(F, items, limit, ranks, team.arena, team.threads);
+}
+
+// Ranks the listed rows among themselves and returns the number of fronts.
+template <class Rank>
+inline int rank_rows(Team& team, Objectives F, const int* rows, int count, int* ranks, Rank rank) {
+  Arena::Scope scope(team.arena);
+  Matrix<double> chosen{team.take<double>(i64(count) * F.cols), count, F.cols};
+  int *found = team.take<int>(count), fronts = 0;
+  for (int i = 0; i < count; ++i) std::copy_n(F[rows[i]], F.cols, chosen[i]);
+  rank(chosen, found);
+  for (int i = 0; i < count; ++i) ranks[rows[i]] = found[i], fronts = greater(fronts, found[i] + 1);
+  return fronts;
+}
+
+// When only the first front matters, one good point often rules out most others in a single pass.
+inline void find_first_front(Team& team, Objectives F, int* ranks) {
+  constexpr int SAMPLE = 64;
+  const int n = F.rows;
+  if (n < SAMPLE) return rank_feasible(team, F, 1, ranks);
+  int *rows = nullptr, left = n;
+  unrolled(F.cols, [&](auto objectives) {
+    const double* pivot = F[0];
+    double best = infinity();
+    for (int i = 0; i < n; i += 1 + n / 4096) {
+      double total = 0;
+      for (int m = 0; m < objectives; ++m) total += F[i][m];
+      if (total < best) best = total, pivot = F[i];
+    }
+    const auto survives = [&](int i) { return !pareto_dominates(pivot, F[i], objectives); };
+    if (team.sum(SAMPLE, [&](int i) { return survives(i * (n / SAMPLE)); }) > SAMPLE * 3 / 4)
+      return;
+    rows = team.take<int>(n);
+    left = team.compact(n, survives, rows);
+  });
+  if (!rows) return rank_feasible(team, F, 1, ranks);
+  std::fill_n(ranks, n, 1);
+  rank_rows(team, F, rows, left, ranks, [&](Objectives rest, int* found) {
+    if (left < n / 2) find_first_front(team, rest, found);
+    else rank_feasible(team, rest, 1, found);
+  });
+}
+
+__attribute__((noinline)) inline void rank_on_cpu(Team& team, Objectives F,
+                                                  Vector<const double> violation, int limit,
+                                                  int* ranks) {
+  const auto rank = [&](Objectives points, int* found) {
+    if (limit == 1) find_first_front(team, points, found);
+    else rank_feasible(team, points, limit, found);
+  };
+  if (!team.sum(violation.size, [&](int i) { return violation[i] > 0; })) return rank(F, ranks);
+
+  int* rows = team.take<int>(F.rows);
+  const int feasible = team.compact(F.rows, [&](int i) { return violation[i] <= 0; }, rows);
+  const int fronts = rank_rows(team, F, rows, feasible, ranks, rank);
+  const int infeasible = team.compact(F.rows, [&](int i) { return violation[i] > 0; }, rows);
+  rank_rows(team, {violation.data, F.rows, 1}, rows, infeasible, ranks, rank);
+  for (int i = 0; i < infeasible; ++i) ranks[rows[i]] = lesser(ranks[rows[i]] + fronts, limit);
+}

@@ -1,0 +1,18 @@
+#pragma once
+#include "../core/dominance.cuh"
+#ifdef GPUMOO_DEVICE
+#include "../device/peel.cuh"
+#else
+#include "../cpu/rank.h"
+#endif
+
+INLINE void rank(Team& team, Matrix<const double> F, Vector<const double> violation, int limit,
+                 Vector<int> ranks) {
+#ifdef GPUMOO_DEVICE
+  team.each(F.rows, [&](int i) { ranks[i] = 0; });
+  peel(team, {F, violation}, F.rows, [](int i) { return i; }, limit, ranks);
+#else
+  rank_on_cpu(team, F, violation, limit, ranks.data);
+#endif
+}
+KERNEL(rank)
