@@ -1,0 +1,74 @@
+"""The arrays of a batch of runs, as an algorithm asks for them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._backends import Backend
+from .._backends.op import Points
+from .._checks import Array
+from .._problems import Problem
+
+MAX_VALUES = 2**30  # in one array of one run, so that kernels can index it with an int
+
+
+class Batch:
+    """Runs that differ only in their seeds and in settings that change no shape."""
+
+    def __init__(
+        self, backend: Backend, problem: Problem, settings: Sequence[Any], seeds: Sequence[int]
+    ) -> None:
+        self.backend, self._settings = backend, settings
+        self.runs, self.n_var, self.n_obj = len(seeds), problem.n_var, problem.n_obj
+        self.bytes_a_run = 0
+        #: What a checkpoint holds, and for arrays of indices their largest allowed value.
+        self.state: dict[str, Any] = {}
+        self.largest: dict[str, int] = {}
+        self.rng = self.array("clock", (2,), np.uint64)
+        backend.write(self.rng, np.array([(seed, 0) for seed in seeds], np.uint64).reshape(-1, 2))
+        # Variation reaches half a step past an integer's bounds, so that rounding favours no value.
+        self.lower = self.constant(
+            np.where(problem.integer, np.ceil(problem.lower) - 0.5, problem.lower)
+        )
+        self.upper = self.constant(
+            np.where(problem.integer, np.floor(problem.upper) + 0.5, problem.upper)
+        )
+
+    def temporary(self, shape: tuple[int, ...], dtype: Any = np.float64) -> Any:
+        """Zeros that a checkpoint leaves out: nothing in them may outlast a phase of a step."""
+        values = int(np.prod(shape))
+        if values > MAX_VALUES:
+            raise ValueError(f"a run needs an array of shape {shape}, past {MAX_VALUES:,} values")
+        self.bytes_a_run += values * np.dtype(dtype).itemsize
+        return self.backend.zeros((self.runs, *shape), dtype)
+
+    def array(self, name: str, shape: tuple[int, ...], dtype: Any = np.float64) -> Any:
+        """Zeros that a checkpoint saves under this name."""
+        self.state[name] = self.temporary(shape, dtype)
+        return self.state[name]
+
+    def indices(self, name: str, size: int, largest: int) -> Any:
+        """Like `array`, for values that kernels index with, which loading therefore checks."""
+        self.largest[name] = largest
+        return self.array(name, (size,), np.int32)
+
+    def points(self, name: str, rows: int) -> Points:
+        """Rows that start out empty."""
+        X, F = (
+            self.array(f"{name}.X", (rows, self.n_var)),
+            self.array(f"{name}.F", (rows, self.n_obj)),
+        )
+        violation = self.array(f"{name}.violation", (rows,))
+        for array in (F, violation):
+            self.backend.write(array, np.array(np.inf))
+        return Points(X, F, violation)
+
+    def constant(self, values: Array) -> Any:
+        """An array that all runs share."""
+        return self.backend.upload(values[None])
+
+    def setting(self, name: str, default: float | None = None) -> Any:
+        """Each run's value of a setting, with `default` where that is None."""
+        values = [getattr(settings, name) for settings in self._settings]
+        return self.backend.upload(np.array([default if v is None else v for v in values], float))

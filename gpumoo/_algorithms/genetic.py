@@ -1,0 +1,77 @@
+"""Variation, as the settings and the ops that every genetic algorithm shares."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._backends.op import Call, Points
+from .._ops.bit_flip import bit_flip
+from .._ops.cull import cull
+from .._ops.one_point import one_point
+from .._ops.polynomial_mutation import polynomial_mutation
+from .._ops.replace import replace
+from .._ops.sbx import sbx
+from .base import Algorithm, Calls, Search, choice, count, number, probability
+from .batch import Batch
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mutating(Algorithm):
+    variation: str = choice("real", "binary")
+    bits: int = count(30, 1, 32)
+    mutation_prob: float | None = probability(None)
+    mutation_eta: float = number(20.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Genetic(Mutating):
+    crossover_prob: float = probability(0.9)
+    crossover_eta: float = number(15.0)
+
+
+def mutate(settings: Mutating, batch: Batch, X: Any) -> Call:
+    box = batch.rng, batch.lower, batch.upper
+    if settings.variation == "binary":
+        rate = batch.setting("mutation_prob", 1 / (batch.n_var * settings.bits))
+        return bit_flip(*box, rate, settings.bits, X)
+    rate = batch.setting("mutation_prob", 1 / batch.n_var)
+    return polynomial_mutation(*box, rate, batch.setting("mutation_eta"), X)
+
+
+class GeneticSearch(Search):
+    """A pool whose first rows are the population and whose last rows are its offspring."""
+
+    def __init__(
+        self, settings: Genetic, batch: Batch, size: int, children: int, pairs: int | None = None
+    ) -> None:
+        self.settings, self.batch, self.size = settings, batch, size
+        self.pool: Points = batch.points("pool", size + children)
+        self.initial = self.population = self.pool.rows(0, size)
+        self.offspring = self.pool.rows(size)
+        self.parents = batch.temporary((pairs or (children + 1) // 2, 2), np.int32)
+
+    def vary(self) -> Calls:
+        """Makes the offspring from `parents`."""
+        batch, children = self.batch, self.offspring.X
+        mating = batch.rng, self.population.X, self.parents, batch.lower, batch.upper
+        rate = batch.setting("crossover_prob")
+        if self.settings.variation == "binary":
+            yield one_point(*mating, rate, self.settings.bits, children)
+        else:
+            yield sbx(*mating, rate, batch.setting("crossover_eta"), children)
+        yield mutate(self.settings, batch, children)
+
+
+class ElitistSearch(GeneticSearch):
+    """The best of the pool survive: by lower rank, then by higher score."""
+
+    def __init__(self, settings: Genetic, batch: Batch, size: int, children: int) -> None:
+        super().__init__(settings, batch, size, children)
+        self.ranks = batch.indices("ranks", self.pool.size, self.pool.size)
+        self.score = batch.array("score", (self.pool.size,))
+        self.destination = batch.temporary((children,), np.int32)
+
+    def survive(self) -> Calls:
+        yield cull(self.ranks, self.score, self.destination)
+        yield replace(self.destination, self.pool, self.ranks, self.score)

@@ -1,0 +1,40 @@
+"""Deb, Pratap, Agarwal and Meyarivan, "A fast and elitist multiobjective genetic algorithm:
+NSGA-II" (2002)."""
+
+from dataclasses import dataclass
+
+from .._ops.crowding import crowding
+from .._ops.rank import rank
+from .._ops.tournament import tournament
+from .base import Calls, Search, count
+from .batch import Batch
+from .genetic import ElitistSearch, Genetic
+
+
+@dataclass(frozen=True, kw_only=True)
+class NSGA2(Genetic, name="nsga2"):
+    """Survival by front, then crowding distance: the usual choice for two objectives."""
+
+    pop_size: int = count(100, 2)
+
+    def _search(self, batch: Batch) -> Search:
+        return CrowdedSearch(self, batch, self.pop_size, children=self.pop_size)
+
+
+class CrowdedSearch(ElitistSearch):
+    def assess(self, n: int) -> Calls:
+        points, ranks = self.pool.rows(0, n), self.ranks[:, :n]
+        yield rank(points.F, points.violation, n, ranks)
+        yield crowding(points.F, ranks, self.score[:, :n])
+
+    def begin(self) -> Calls:
+        yield from self.assess(self.size)
+
+    def propose(self) -> Calls:
+        ranks, distance = self.ranks[:, : self.size], self.score[:, : self.size]
+        yield tournament(self.batch.rng, ranks, distance, +1, self.parents)
+        yield from self.vary()
+
+    def select(self) -> Calls:
+        yield from self.assess(self.pool.size)
+        yield from self.survive()

@@ -1,0 +1,1 @@
+"""Running algorithms on problems."""

@@ -1,0 +1,89 @@
+"""Checks of the arguments that `minimize`, `Optimizer` and studies share."""
+
+import collections
+import itertools
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._algorithms import Algorithm
+from .._algorithms.batch import Batch
+from .._backends import get_backend
+from .._checks import Array, doubles, whole_number
+from .._problems import Problem
+
+MAX_SEEDS = 1_000_000
+MAX_BUDGET = 10**15
+
+
+class RunShape(NamedTuple):
+    """The evaluations in the first generation and in each later one, and a run's memory."""
+
+    first: int
+    later: int
+    bytes: int
+
+    def evaluations(self, generations: int) -> int:
+        return self.first + (generations - 1) * self.later if generations else 0
+
+    def generations(self, generations: Any, evaluations: Any, done: int = 0) -> int:
+        """How many more generations a budget buys. The default is that of 250 populations."""
+        if generations is not None and evaluations is not None:
+            raise ValueError("give generations or evaluations, not both")
+        if generations is not None:
+            return whole_number("generations", generations, 0 if done else 1, MAX_BUDGET)
+        if evaluations is None:
+            evaluations = 250 * self.first if self.first > 1 else 25_000
+        evaluations = whole_number("evaluations", evaluations, 0, MAX_BUDGET)
+        if done:
+            return evaluations // self.later
+        if evaluations < self.first:
+            raise ValueError(
+                f"evaluations must cover the first population of {self.first}, got {evaluations}"
+            )
+        return 1 + (evaluations - self.first) // self.later
+
+
+def run_shape(problem: Problem, algorithm: Algorithm) -> RunShape:
+    """Found from a batch of no runs, which also checks the settings against the problem."""
+    batch = Batch(get_backend("numpy"), problem, [], [])
+    search = algorithm._search(batch)
+    return RunShape(search.initial.size, search.offspring.size, batch.bytes_a_run)
+
+
+def as_seeds(seeds: Any) -> list[int]:
+    if isinstance(seeds, str) or not np.iterable(seeds):
+        return list(range(whole_number("seeds", seeds, 1, MAX_SEEDS)))
+    listed = [
+        whole_number("a seed", s, 0, 2**63 - 1) for s in itertools.islice(seeds, MAX_SEEDS + 1)
+    ]
+    if not 1 <= len(listed) <= MAX_SEEDS:
+        raise ValueError(
+            f"seeds must hold 1 to {MAX_SEEDS:,} seeds, got {'more' if listed else 'none'}"
+        )
+    seed, times = collections.Counter(listed).most_common(1)[0]
+    if times > 1:
+        raise ValueError(f"seeds must differ, but {seed} is given {times} times")
+    return listed
+
+
+def as_start(start: Any, problem: Problem, runs: int, rows: int) -> Array:
+    """A warm start as (1 or runs, given rows, n_var)."""
+    if start is None:
+        return np.zeros((1, 0, problem.n_var))
+    X = doubles("start", start)
+    fits = 1 <= X.ndim <= 3 and X.shape[-1] == problem.n_var and X.shape[:-2] in ((), (runs,))
+    if not fits or (X.ndim > 1 and X.shape[-2] > rows):
+        raise ValueError(
+            f"start must have shape ({problem.n_var},), (k, {problem.n_var}) or "
+            f"({runs}, k, {problem.n_var}) with k at most {rows}, got {X.shape}"
+        )
+    inside = (problem.lower <= X) & (problem.upper >= X)
+    for place in np.argwhere(~inside | (problem.integer & (np.floor(X) != X))):
+        v = place[-1]
+        kind = "a whole number " if problem.integer[v] else ""
+        raise ValueError(
+            f"start{place.tolist()} must be {kind}between {problem.lower[v]} and "
+            f"{problem.upper[v]}, got {X[tuple(place)]}"
+        )
+    return np.array(X, ndmin=3)

@@ -1,0 +1,150 @@
+"""Checkpoints: an uncompressed .npz of the state's arrays and a JSON description."""
+
+import dataclasses
+import json
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._algorithms import Algorithm, make_algorithm
+from .._backends import Backend
+from .._checks import Array, whole_number
+from .._files import replacing
+from .._problems import Benchmark, Problem, as_problem, get_problem
+from .._version import __version__
+from .arguments import MAX_BUDGET, as_seeds, as_start, run_shape
+from .engine import Engine
+from .result import Snapshot
+
+FORMAT_VERSION = 1
+_TRAITS = ("lower", "upper", "integer", "maximize")
+
+
+def save(engine: Engine, algorithm: Algorithm, path: Path) -> None:
+    problem = engine.problem
+    description = {
+        "format_version": FORMAT_VERSION,
+        "gpumoo_version": __version__,
+        "problem": problem.name,
+        "problem_options": problem._options if isinstance(problem, Benchmark) else None,
+        "ask_tell_only": type(problem) is Problem and not (problem._fn or problem._constraints),
+        "algorithm": algorithm.name,
+        "settings": dataclasses.asdict(algorithm),
+        "seeds": engine.seeds,
+        "generation": engine.generation,
+        "proposed": engine.proposed,
+        "history_interval": engine.history_interval,
+    }
+    arrays: dict[str, Any] = {
+        "description": np.frombuffer(json.dumps(description).encode(), np.uint8)
+    }
+    arrays |= {f"state/{name}": engine.backend.read(a) for name, a in engine.batch.state.items()}
+    arrays |= {f"problem/{trait}": getattr(problem, trait) for trait in _TRAITS}
+    snapshots = [(run, s) for run, history in enumerate(engine.history) for s in history]
+    index = [(run, s.generation, len(s.F)) for run, s in snapshots]
+    rows = [np.column_stack([s.F, s.violation]) for _, s in snapshots]
+    arrays["history/index"] = np.array(index, np.int64).reshape(-1, 3)
+    arrays["history/rows"] = np.concatenate([np.zeros((0, problem.n_obj + 1)), *rows])
+    with replacing(path) as file:
+        np.savez(file, start=engine.start, **arrays)
+
+
+class _Refused(ValueError):
+    """The file is sound but cannot be used as asked."""
+
+
+def load(path: Path, problem: Any, backend: Backend) -> tuple[Engine, Algorithm]:
+    given = None if problem is None else as_problem(problem)
+    with open(path, "rb") as file:
+        try:
+            return _restore(_read_arrays(file), given, backend)
+        except _Refused as error:
+            raise ValueError(f"{path} {error}") from None
+        except MemoryError:
+            raise
+        except Exception as error:  # damage can surface as almost any error of zipfile or numpy
+            cause = f"{type(error).__name__}: {error}"
+            raise ValueError(f"{path} is damaged or not a gpumoo checkpoint ({cause})") from None
+
+
+def _read_arrays(file: Any) -> dict[str, Array]:
+    with zipfile.ZipFile(file) as archive:
+        if any(member.compress_type != zipfile.ZIP_STORED for member in archive.infolist()):
+            raise ValueError("it is compressed")
+        if damaged := archive.testzip():
+            raise ValueError(f"wrong checksum of {damaged}")
+        read = np.lib.format.read_array
+        names = archive.namelist()
+        return {n.removesuffix(".npy"): read(archive.open(n), allow_pickle=False) for n in names}
+
+
+def _restore(
+    arrays: dict[str, Array], given: Problem | None, backend: Backend
+) -> tuple[Engine, Algorithm]:
+    saved = json.loads(arrays["description"].tobytes())
+    if saved["format_version"] > FORMAT_VERSION:
+        raise _Refused(
+            f"has format version {saved['format_version']}, newer than this gpumoo's "
+            f"{FORMAT_VERSION}; upgrade gpumoo"
+        )
+    problem = _problem(saved, {trait: arrays[f"problem/{trait}"] for trait in _TRAITS}, given)
+    algorithm, seeds = (
+        make_algorithm(saved["algorithm"], saved["settings"]),
+        as_seeds(saved["seeds"]),
+    )
+    shape, start = run_shape(problem, algorithm), arrays["start"]
+    if shape.bytes * len(seeds) > 100 * sum(array.nbytes for array in arrays.values()):
+        raise ValueError("its settings do not match its size")
+    start = as_start(start[0] if len(start) == 1 else start, problem, len(seeds), shape.first)
+    interval = saved["history_interval"] and whole_number(
+        "history", saved["history_interval"], 1, MAX_BUDGET
+    )
+    engine = Engine(backend, problem, [algorithm] * len(seeds), seeds, start, interval)
+    engine.generation = whole_number("generation", saved["generation"], 0, MAX_BUDGET)
+    engine.proposed = bool(saved["proposed"])
+    for name, array in engine.batch.state.items():
+        values, largest = arrays[f"state/{name}"], engine.batch.largest.get(name)
+        in_range = largest is None or 0 <= values.min() <= values.max() <= largest
+        if (
+            (values.shape, values.dtype) != (array.shape, array.dtype)
+            or not in_range
+            or np.isnan(values).any()
+        ):
+            raise ValueError(f"{name} does not fit the settings")
+        backend.write(array, values)
+    index = arrays["history/index"]
+    pieces = np.split(arrays["history/rows"], index[:, 2].cumsum())
+    for (run, generation, _), rows in zip(index.tolist(), pieces):
+        snapshot = Snapshot(generation, shape.evaluations(generation), rows[:, :-1], rows[:, -1])
+        engine.history[run].append(snapshot)
+    return engine, algorithm
+
+
+def _problem(saved: dict[str, Any], traits: dict[str, Array], given: Problem | None) -> Problem:
+    name, options = saved["problem"], saved["problem_options"]
+    if given is None:
+        if options is not None:
+            return get_problem(name, **options)
+        if not saved["ask_tell_only"]:
+            raise _Refused(f"does not hold the code of {name!r}; use Optimizer.load(path, problem)")
+        integer, maximize = traits["integer"], traits["maximize"]
+        return Problem(
+            None,
+            traits["lower"],
+            traits["upper"],
+            len(maximize),
+            None,
+            integer,
+            maximize,
+            name=name,
+        )
+    if options is not None and isinstance(given, Benchmark) and given.name != name:
+        raise _Refused(f"was saved for the problem {name}, not {given.name}")
+    for trait, values in traits.items():
+        if not np.array_equal(values, getattr(given, trait)):
+            raise _Refused(
+                f"was saved for a problem with {trait} = {values}, not {getattr(given, trait)}"
+            )
+    return given

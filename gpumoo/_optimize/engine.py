@@ -1,0 +1,173 @@
+"""Takes one batch of runs through its steps."""
+
+import time
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._algorithms import Algorithm
+from .._algorithms.base import Calls
+from .._algorithms.batch import Batch
+from .._backends import Backend, Program
+from .._backends.cuda import CudaBackend
+from .._backends.op import Points
+from .._checks import Array
+from .._ops.admit import admit
+from .._ops.copy import copy
+from .._ops.initialise import initialise
+from .._ops.round_integers import round_integers
+from .._ops.tick import tick
+from .._problems import Benchmark, Problem
+from .._sorting.dispatch import take_device_array
+from .arguments import RunShape
+from .interrupts import uninterrupted
+from .result import Run, Snapshot, Solutions, fronts_of
+
+_SECONDS_A_REPLAY = 0.1
+
+
+class Engine:
+    """A step is: propose candidates, evaluate them, select. It can pause before the evaluation."""
+
+    def __init__(
+        self,
+        backend: Backend,
+        problem: Problem,
+        algorithms: Sequence[Algorithm],
+        seeds: Sequence[int],
+        start: Array,
+        history: int | None = None,
+    ) -> None:
+        self.backend, self.problem, self.seeds, self.start = backend, problem, seeds, start
+        self.batch = Batch(backend, problem, algorithms, seeds)
+        self.search = algorithms[0]._search(self.batch)
+        self.failures = self.batch.array("failures", (1,), np.int64)
+        self.shape = RunShape(
+            self.search.initial.size, self.search.offspring.size, self.batch.bytes_a_run
+        )
+        self.generation = 0
+        self.proposed = False
+        self.history_interval = history
+        self.history: list[list[Snapshot]] = [[] for _ in seeds]
+        self._programs: dict[Hashable, Program] = {}
+        self._staging: dict[Hashable, Any] = {}
+        self._steps_a_replay = 1
+
+    @property
+    def candidates(self) -> Points:
+        return self.search.offspring if self.generation else self.search.initial
+
+    def _proposal(self) -> Calls:
+        batch, problem, X = self.batch, self.problem, self.candidates.X
+        if self.generation:
+            yield from self.search.propose()
+        else:
+            yield initialise(
+                batch.rng, batch.lower, batch.upper, self.backend.upload(self.start), X
+            )
+        if problem.integer.any():
+            limits = problem.integer, np.ceil(problem.lower), np.floor(problem.upper)
+            yield round_integers(*map(batch.constant, limits), X)
+
+    def _selection(self) -> Calls:
+        yield from self.search.select() if self.generation else self.search.begin()
+        yield tick(self.batch.rng)
+
+    def _replay(self, purpose: Hashable, calls: Callable[[], list[Any]], steps: int = 1) -> None:
+        key = purpose, self.generation > 0
+        if key not in self._programs:
+            self._programs[key] = self.backend.record(calls())
+        self._programs[key](steps)
+
+    def _staged(self, name: str, columns: int) -> Any:
+        """A contiguous array with a row for each candidate."""
+        key = name, self.candidates.size, columns
+        if key not in self._staging:
+            self._staging[key] = self.batch.temporary(key[1:])
+        return self._staging[key]
+
+    def _finish(self, steps: int) -> None:
+        self.generation += steps
+        self.proposed = False
+        if self.history_interval and self.generation % self.history_interval == 0:
+            evaluations = self.shape.evaluations(self.generation)
+            for snapshots, front in zip(self.history, self._fronts()):
+                snapshots.append(Snapshot(self.generation, evaluations, front.F, front.violation))
+
+    def ask(self, on_device: bool = False) -> Any:
+        """A copy of the candidates that await their values: (runs, rows, n_var)."""
+        if not self.proposed:
+            with uninterrupted():
+                self._replay("propose", lambda: [*self._proposal()])
+                self.proposed = True
+        if not on_device:
+            return self.backend.read(self.candidates.X)
+        X = self._staged("X", self.problem.n_var)
+        self._replay("stage", lambda: [copy(self.candidates.X, X)])
+        return X
+
+    def tell(self, F: Any, G: Any) -> None:
+        """Takes (runs * rows, columns) objectives and constraint values."""
+        staged = self._staged("F", F.shape[1]), self._staged("G", G.shape[1])
+        for array, values in zip(staged, (F, G)):
+            if isinstance(self.backend, CudaBackend) and not isinstance(values, np.ndarray):
+                array[...] = take_device_array(self.backend, "F", values).reshape(array.shape)
+            else:
+                self.backend.write(array, values.reshape(array.shape))
+
+        def calls() -> list[Any]:
+            signs = self.batch.constant(self.problem._signs)
+            return [admit(*staged, signs, self.candidates, self.failures), *self._selection()]
+
+        with uninterrupted():
+            self._replay(("select", G.shape[1]), calls)
+            self._finish(1)
+
+    def advance(self, most: int) -> None:
+        """Takes at least one step, and returns within about a tenth of a second if it can."""
+        problem = self.problem
+        if not isinstance(problem, Benchmark) or self.proposed:
+            on_device = problem._device_arrays and self.backend.on_device
+            with self.backend.current():
+                self.tell(*problem._measure(self.ask(on_device).reshape(-1, problem.n_var)))
+            return
+
+        def calls() -> list[Any]:
+            return [*self._proposal(), problem._evaluation(self.candidates), *self._selection()]
+
+        steps = min(most, self._steps_a_replay) if self.generation else 1
+        if self.history_interval:
+            steps = min(steps, self.history_interval - self.generation % self.history_interval)
+        with uninterrupted():
+            began = time.perf_counter()
+            self._replay("step", calls, steps)
+            self.backend.synchronize()
+            affordable = steps * _SECONDS_A_REPLAY / (time.perf_counter() - began + 1e-9)
+            self._steps_a_replay = max(1, int(min(affordable, 8 * self._steps_a_replay)))
+            self._finish(steps)
+
+    def _read(self, points: Points) -> Points:
+        return Points(*map(self.backend.read, points))
+
+    def _fronts(self) -> list[Solutions]:
+        return fronts_of(
+            self._read(self.search.archive or self.search.population), self.problem._signs
+        )
+
+    def runs(self) -> list[Run]:
+        X, F, violation = self._read(self.search.population)
+        F = np.where(np.isinf(violation)[..., None], np.nan, F * self.problem._signs)
+        failures = self.backend.read(self.failures)[:, 0].tolist()
+        return [
+            Run(
+                *(front.X, front.F, front.violation),
+                seed=seed,
+                generations=self.generation,
+                evaluations=self.shape.evaluations(self.generation),
+                failures=failures[i],
+                population=Solutions(X[i], F[i], violation[i]),
+                history=tuple(self.history[i]),
+            )
+            for i, (seed, front) in enumerate(zip(self.seeds, self._fronts()))
+        ]

@@ -1,0 +1,155 @@
+"""The optimiser that a caller drives step by step."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._algorithms import Algorithm, as_algorithm
+from .._backends import get_backend
+from .._checks import Array, doubles, real_number, whole_number
+from .._problems import Problem, as_problem
+from .arguments import MAX_BUDGET, as_seeds, as_start, run_shape
+from .batching import check_fits
+from .engine import Engine
+from .result import Result, warn_of_trouble
+
+
+class Optimizer:
+    """A batch of runs to advance by `run` or by `ask` and `tell`, and to `save`.
+
+    After an exception in the problem's function, or Ctrl-C, it can go on as if nothing had
+    happened. The arguments are those of `minimize`.
+    """
+
+    def __init__(
+        self,
+        problem: Any,
+        algorithm: str | Algorithm = "nsga2",
+        *,
+        seeds: int | Iterable[int] = 1,
+        start: Any = None,
+        history: int | None = None,
+        backend: str | None = None,
+    ) -> None:
+        problem, self._algorithm, seeds = (
+            as_problem(problem),
+            as_algorithm(algorithm),
+            as_seeds(seeds),
+        )
+        shape, chosen = run_shape(problem, self._algorithm), get_backend(backend)
+        start = as_start(start, problem, len(seeds), shape.first)
+        if history is not None:
+            history = whole_number("history", history, 1, MAX_BUDGET)
+        check_fits(chosen, shape, len(seeds))
+        self._engine = Engine(
+            chosen, problem, [self._algorithm] * len(seeds), seeds, start, history
+        )
+
+    @property
+    def problem(self) -> Problem:
+        return self._engine.problem
+
+    @property
+    def algorithm(self) -> Algorithm:
+        return self._algorithm
+
+    @property
+    def generations(self) -> int:
+        """Rounds of evaluations so far; the initial population is the first."""
+        return self._engine.generation
+
+    @property
+    def evaluations(self) -> int:
+        """Evaluations so far, in each run."""
+        return self._engine.shape.evaluations(self.generations)
+
+    def ask(self) -> Array:
+        """The next candidates, (runs, rows, n_var). Until `tell`, it gives the same ones again."""
+        return self._engine.ask()
+
+    def tell(self, F: Any, constraints: Any = None) -> None:
+        """Takes the candidates' objectives, (runs, rows, n_obj), with NaN for a failure.
+
+        `constraints` is (runs, rows) or (runs, rows, n_constraints), feasible at 0 or below.
+        Without it, the problem's own are evaluated.
+        """
+        engine, problem = self._engine, self.problem
+        if not engine.proposed:
+            raise ValueError("tell() needs the candidates of an ask() that is not yet answered")
+        grid = len(engine.seeds), engine.candidates.size
+        F = doubles("F", F)
+        if F.shape != (*grid, problem.n_obj):
+            raise ValueError(f"F must have shape {(*grid, problem.n_obj)}, got {F.shape}")
+        if constraints is None:
+            G = problem._constraint_values(engine.ask().reshape(-1, problem.n_var))
+        else:
+            G = doubles("constraints", constraints)
+            if G.shape[:2] != grid or G.ndim > 3:
+                raise ValueError(
+                    f"constraints must have shape {grid} or {(*grid, 'k')}, got {G.shape}"
+                )
+            G = G.reshape(math.prod(grid), np.atleast_3d(G).shape[2])
+        engine.tell(F.reshape(-1, problem.n_obj), G)
+
+    def run(
+        self,
+        generations: int | None = None,
+        *,
+        evaluations: int | None = None,
+        seconds: float | None = None,
+        callback: Callable[["Optimizer"], Any] | None = None,
+    ) -> Result:
+        """Runs for so many more generations, evaluations or seconds, and returns `result()`."""
+        self._advance(generations, evaluations, seconds, callback)
+        return self.result()
+
+    def _advance(self, generations: Any, evaluations: Any, seconds: Any, callback: Any) -> None:
+        engine = self._engine
+        if callback is not None and not callable(callback):
+            raise TypeError(f"callback must be a function of the optimiser, got {callback!r}")
+        deadline = (
+            math.inf if seconds is None else time.monotonic() + real_number("seconds", seconds, 0)
+        )
+        if seconds is not None and generations is None and evaluations is None:
+            generations = MAX_BUDGET
+        last = engine.generation + engine.shape.generations(
+            generations, evaluations, engine.generation
+        )
+        while engine.generation < last:
+            engine.advance(1 if callback else last - engine.generation)
+            if (callback and callback(self)) or time.monotonic() >= deadline:
+                break
+
+    def result(self) -> Result:
+        """The runs as they stand."""
+        if not self.generations:
+            raise ValueError("there is no result before the first run() or tell()")
+        result = Result(
+            self._engine.runs(), self.problem, self.algorithm, self._engine.backend.name
+        )
+        warn_of_trouble(result)
+        return result
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a checkpoint. An older file at `path` stays whole until the new one is."""
+        from . import checkpoint
+
+        checkpoint.save(self._engine, self.algorithm, Path(path))
+
+    @classmethod
+    def load(
+        cls, path: str | os.PathLike[str], problem: Any = None, *, backend: str | None = None
+    ) -> "Optimizer":
+        """Continues from a checkpoint, on any backend. A problem that has code must be given."""
+        from . import checkpoint
+
+        optimizer = cls.__new__(cls)
+        optimizer._engine, optimizer._algorithm = checkpoint.load(
+            Path(path), problem, get_backend(backend)
+        )
+        return optimizer

@@ -1,0 +1,98 @@
+"""Built-in problems, which a kernel evaluates within a recorded step."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from .._backends import host_backend
+from .._backends.op import Call, Points
+from .._checks import Array, one_of, whole_number
+from .._ops.common import greater, ordered_sum
+from .problem import Problem
+
+BENCHMARKS: dict[str, Callable[..., "Benchmark"]] = {}
+
+
+class Benchmark(Problem):
+    """`evaluation` is the op that fills some points' F and violation; `front` makes n true points."""
+
+    def __init__(
+        self,
+        evaluation: Callable[[Points], Call],
+        lower: Any,
+        upper: Any,
+        front: Callable[["Benchmark", int], Array],
+        n_obj: int = 2,
+    ) -> None:
+        super().__init__(None, lower, upper, n_obj)
+        self._evaluation, self._front = evaluation, front
+        self._options: dict[str, Any] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(get_problem, self.name, **self._options), ()
+
+    def pareto_front(self, n: int = 1000) -> Array:
+        return self._front(self, whole_number("n", n, 2, 1_000_000))
+
+    def _measure(self, X: Array) -> tuple[Array, Array]:
+        points = Points(X[None], np.empty((1, len(X), self.n_obj)), np.empty((1, len(X))))
+        host_backend().run(self._evaluation(points))
+        return points.F[0], points.violation[0, :, None]
+
+    def _objectives(self, X: Array) -> Array:
+        return self._measure(X)[0]
+
+    def _constraint_values(self, X: Array) -> Array:
+        return self._measure(X)[1]
+
+
+def benchmark(*names: str) -> Callable[[Callable[..., Benchmark]], None]:
+    """Registers a function that makes a problem. That of a family gets the member's number first."""
+
+    def register(make: Callable[..., Benchmark]) -> None:
+        for name in names:
+            BENCHMARKS[name] = functools.partial(make, int(name[-1])) if len(names) > 1 else make
+
+    return register
+
+
+def options_of(name: str) -> dict[str, Any]:
+    parameters = inspect.signature(BENCHMARKS[name]).parameters
+    return {option: parameter.default for option, parameter in parameters.items()}
+
+
+def get_problem(name: str, **options: Any) -> Benchmark:
+    """A built-in problem; `gpumoo list` shows the names and their options.
+
+    >>> get_problem("zdt1", n_var=10)
+    <Problem zdt1: 10 variables, 2 objectives>
+    """
+    name = one_of("problem", name, BENCHMARKS)
+    known = options_of(name)
+    options = {one_of(f"option of {name}", key, known): value for key, value in options.items()}
+    problem = BENCHMARKS[name](**options)
+    problem.name = name
+    problem._options = {
+        key: value.item() if isinstance(value, np.generic) else value
+        for key, value in sorted(options.items())
+        if value != known[key]
+    }
+    return problem
+
+
+#: The signature of a problem's op that has no options.
+POINTS = {"points": "points n"}
+
+
+def variables(points: Points) -> Array:
+    return np.moveaxis(points.X, 2, 0)
+
+
+def fill(points: Points, objectives: Iterable[Array], constraints: Iterable[Array] = ()) -> None:
+    """For a problem's twin. A constraint holds at 0 or below."""
+    for m, values in enumerate(objectives):
+        points.F[..., m] = values
+    points.violation[...] = ordered_sum(greater(0.0, g) for g in constraints)
