@@ -48,6 +48,11 @@ class Batch:
         self.state[name] = self.temporary(shape, dtype)
         return self.state[name]
 
+    def unreached(self, name: str, shape: tuple[int, ...]) -> Any:
+        """Like `array`, but infinite, so that any value improves on it."""
+        self.backend.write(self.array(name, shape), np.array(np.inf))
+        return self.state[name]
+
     def indices(self, name: str, size: int, largest: int) -> Any:
         """Like `array`, for values that kernels index with, which loading therefore checks."""
         self.largest[name] = largest
@@ -55,14 +60,11 @@ class Batch:
 
     def points(self, name: str, rows: int) -> Points:
         """Rows that start out empty."""
-        X, F = (
+        return Points(
             self.array(f"{name}.X", (rows, self.n_var)),
-            self.array(f"{name}.F", (rows, self.n_obj)),
+            self.unreached(f"{name}.F", (rows, self.n_obj)),
+            self.unreached(f"{name}.violation", (rows,)),
         )
-        violation = self.array(f"{name}.violation", (rows,))
-        for array in (F, violation):
-            self.backend.write(array, np.array(np.inf))
-        return Points(X, F, violation)
 
     def constant(self, values: Array) -> Any:
         """An array that all runs share."""

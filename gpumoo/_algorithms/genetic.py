@@ -1,5 +1,6 @@
 """Variation, as the settings and the ops that every genetic algorithm shares."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,6 +73,14 @@ class ElitistSearch(GeneticSearch):
         self.score = batch.array("score", (self.pool.size,))
         self.destination = batch.temporary((children,), np.int32)
 
-    def survive(self) -> Calls:
+    @abstractmethod
+    def assess(self, n: int) -> Calls:
+        """Sets `ranks` and `score` for the first n rows of the pool."""
+
+    def begin(self) -> Calls:
+        yield from self.assess(self.size)
+
+    def select(self) -> Calls:
+        yield from self.assess(self.pool.size)
         yield cull(self.ranks, self.score, self.destination)
         yield replace(self.destination, self.pool, self.ranks, self.score)

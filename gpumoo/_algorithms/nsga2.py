@@ -27,14 +27,7 @@ class CrowdedSearch(ElitistSearch):
         yield rank(points.F, points.violation, n, ranks)
         yield crowding(points.F, ranks, self.score[:, :n])
 
-    def begin(self) -> Calls:
-        yield from self.assess(self.size)
-
     def propose(self) -> Calls:
         ranks, distance = self.ranks[:, : self.size], self.score[:, : self.size]
         yield tournament(self.batch.rng, ranks, distance, +1, self.parents)
         yield from self.vary()
-
-    def select(self) -> Calls:
-        yield from self.assess(self.pool.size)
-        yield from self.survive()

@@ -7,6 +7,7 @@ A signature describes each parameter for one run:
     "rng"        the run's seed and step
     "i4 n 2"     an array: its dtype and its sizes, by name or value; "n?" is n or 0
     "points n"   X, F and violation of n points, of sizes `var` and `obj`
+    "fronts n"   the arrays of up to n points that are kept in fronts
 
 Every array has a leading axis of runs, of length 1 if all runs share it.
 """
@@ -14,6 +15,7 @@ Every array has a leading axis of runs, of length 1 if all runs share it.
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -38,6 +40,24 @@ class Points(NamedTuple):
         return Points(*(array[:, begin:end] for array in self))
 
 
+class Fronts(NamedTuple):
+    """Points and their fronts, as kernels/core/fronts.cuh lays them out."""
+
+    F: Any
+    violation: Any
+    ranks: Any
+    order: Any
+    starts: Any
+    n_fronts: Any
+    comparisons: Any
+
+
+_BUNDLES: dict[str, tuple[Any, list[str]]] = {
+    "points": (Points, ["f8 # var", "f8 # obj", "f8 #"]),
+    "fronts": (Fronts, ["f8 # obj", "f8 #", "i4 #", "i4 #", "i4 marks", "i4 1", "i8 1"]),
+}
+
+
 class Slot(NamedTuple):
     """One argument as a kernel receives it. An integer has no dtype."""
 
@@ -48,9 +68,10 @@ class Slot(NamedTuple):
 
 def _slots(name: str, description: str) -> list[Slot]:
     kind, *sizes = description.split()
-    if kind == "points":
-        parts = {"X": "var", "F": "obj", "violation": ""}
-        return [_slots(f"{name}.{p}", f"f8 {sizes[0]} {cols}")[0] for p, cols in parts.items()]
+    if kind in _BUNDLES:
+        bundle, parts = _BUNDLES[kind]
+        names = [f"{name}.{part}" for part in bundle._fields]
+        return [_slots(n, part.replace("#", sizes[0]))[0] for n, part in zip(names, parts)]
     if kind == "rng":
         return _slots(name, "u8 2")
     return [Slot(name, None if kind == "int" else np.dtype(kind), tuple(sizes))]
@@ -83,6 +104,12 @@ class Kernel:
     def __call__(self, *arguments: Any) -> "Call":
         return Call(self, arguments)
 
+    def from_flat(self, values: Iterable[Any]) -> "Call":
+        """A call from one value for each slot."""
+        rest = iter(values)
+        bundles = (_BUNDLES.get(description.split()[0]) for description in self.signature.values())
+        return self(*(b[0](*islice(rest, len(b[1]))) if b else next(rest) for b in bundles))
+
 
 def op(signature: dict[str, str], **traits: Any) -> Callable[[Callable[..., None]], Kernel]:
     """Makes an op of a numpy twin. Calling the op checks the arguments and returns a `Call`."""
@@ -96,7 +123,7 @@ class Call:
 
     def __init__(self, kernel: Kernel, arguments: tuple[Any, ...]) -> None:
         self.kernel, self.arguments, self.runs = kernel, arguments, 1
-        self.flat = [x for a in arguments for x in (a if type(a) is Points else (a,))]
+        self.flat = [x for a in arguments for x in (a if isinstance(a, tuple) else (a,))]
         if len(self.flat) != len(kernel.slots):
             raise TypeError(f"{kernel.name} takes {', '.join(kernel.signature)}")
         sizes: dict[str, int] = {}

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._backends.op import Points, Sizes, op
+from .._backends.op import Fronts, Points, Sizes, op
 from .._checks import Array
 
-__all__ = ["Array", "Points", "Sizes", "op"]
+__all__ = ["Array", "Fronts", "Points", "Sizes", "op"]
 
 #: How many pairs of points a twin compares at once, which bounds its memory.
 PAIRS_AT_ONCE = 2**20

@@ -56,7 +56,7 @@ def _places(array: Array) -> Array:
     return places
 
 
-def _doubles_are_exact(array: Array) -> bool:
+def doubles_are_exact(array: Array) -> bool:
     if array.size == 0 or array.itemsize <= (8 if array.dtype.kind == "f" else 4):
         return True
     return array.dtype.kind in "iu" and max(int(array.max()), -int(array.min())) <= 2**53
@@ -77,7 +77,7 @@ def host_array(F: Any) -> Array:
 
 def from_host(F: Array, maximize: Any, violation: Array | None, nan: str) -> Populations:
     shape = (math.prod(F.shape[:-2]), *F.shape[-2:])
-    if _doubles_are_exact(F):
+    if doubles_are_exact(F):
         forms = [F.astype(np.float64, copy=False).reshape(shape)]
     else:
         with np.errstate(over="ignore"):
@@ -86,7 +86,7 @@ def from_host(F: Array, maximize: Any, violation: Array | None, nan: str) -> Pop
         forms = [form * objective_signs(maximize, shape[2]) for form in forms]
     excess = NO_VIOLATION
     if violation is not None:
-        excess = violation if _doubles_are_exact(violation) else _places(violation)
+        excess = violation if doubles_are_exact(violation) else _places(violation)
         with np.errstate(invalid="ignore"):
             excess = np.where(violation <= 0, 0.0, excess.astype(np.float64)).reshape(shape[:2])
     if F.size and (math.isnan(forms[0].min()) or (excess.size and math.isnan(excess.min()))):

@@ -11,6 +11,7 @@
 //   once(body)                 body() on one thread, with a barrier before it too
 //   sum, least, first          reductions of integers, doubles and predicates
 //   scan, compact, sort        running sums, the indices that pass a test, a stable argsort
+//   slide(values, range, by)   moves a range of integers up or down in place
 //   add, set_bits, lower       atomic updates; claim(p, v) fills a place that holds -1
 //   take<T>(n)                 scratch memory, as much as the op's `scratch` declares
 //   share(n)                   this team's rows, in an op that is `split` among several teams
@@ -101,4 +102,11 @@ INLINE void copy_point(Team& team, Points from, int row, Points to, int slot) {
   team.each(from.X.cols, [&](int v) { to.X[slot][v] = from.X[row][v]; });
   team.each(from.F.cols, [&](int m) { to.F[slot][m] = from.F[row][m]; });
   team.once([&] { to.violation[slot] = from.violation[row]; });
+}
+
+// Like copy_point, by one thread.
+INLINE void copy_row(Points from, int row, Points to, int slot) {
+  for (int v = 0; v < from.X.cols; ++v) to.X[slot][v] = from.X[row][v];
+  for (int m = 0; m < from.F.cols; ++m) to.F[slot][m] = from.F[row][m];
+  to.violation[slot] = from.violation[row];
 }

@@ -1,6 +1,8 @@
 // The team on the CPU: one thread, whose loops the compiler vectorises. core/kernel.cuh describes
 // the collectives.
 #pragma once
+#include <cstring>
+
 #include "arena.h"
 #include "sort.h"
 
@@ -71,6 +73,11 @@ struct Team {
         }
         if (count >= BATCH || (r + 1 == rows && c == cols)) flush();
       }
+  }
+
+  void slide(int* values, Range range, int by) {
+    memmove(values + range.begin + by, values + range.begin,
+            greater(range.size(), 0) * sizeof(int));
   }
 
   template <class Body> void once(Body body) { body(); }

@@ -72,6 +72,17 @@ struct Team {
     });
   }
 
+  // The leading edge moves first, so that nothing is overwritten before it is read.
+  INLINE void slide(int* values, Range range, int by) {
+    for (int moved = 0; moved < range.size(); moved += blockDim.x) {
+      const int k = moved + threadIdx.x, i = by > 0 ? range.end - 1 - k : range.begin + k;
+      const int value = k < range.size() ? values[i] : 0;
+      sync();
+      if (k < range.size()) values[i + by] = value;
+    }
+    sync();
+  }
+
   template <class Body> INLINE void once(Body body) {
     sync();
     if (threadIdx.x == 0) body();

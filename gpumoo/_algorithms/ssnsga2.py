@@ -1,0 +1,55 @@
+"""NSGA-II with one offspring a step, whose fronts are updated as in Mishra, Mondal and Saha,
+"Improved solution to the non-domination level update problem" (2015)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._backends.op import Fronts
+from .._ops.crowding import crowding
+from .._ops.cull import cull
+from .._ops.fronts import SEARCHES
+from .._ops.levels import levels_build, levels_insert, levels_remove
+from .._ops.replace import replace
+from .base import Calls, Search, count
+from .batch import Batch
+from .genetic import Genetic
+from .nsga2 import CrowdedSearch
+
+
+@dataclass(frozen=True, kw_only=True)
+class SteadyStateNSGA2(Genetic, name="ssnsga2"):
+    """NSGA-II with one offspring a step: a more even front for the same evaluations."""
+
+    pop_size: int = count(100, 2)
+
+    def _search(self, batch: Batch) -> Search:
+        return _SteadySearch(self, batch, self.pop_size)
+
+
+class _SteadySearch(CrowdedSearch):
+    def __init__(self, settings: Genetic, batch: Batch, size: int) -> None:
+        super().__init__(settings, batch, size, children=1)
+        self.fronts = Fronts(
+            self.pool.F,
+            self.pool.violation,
+            self.ranks,
+            order=batch.indices("order", size + 1, largest=size),
+            starts=batch.indices("starts", size + 2, largest=size + 1),
+            n_fronts=batch.indices("n_fronts", 1, largest=size),
+            comparisons=batch.temporary((1,), np.int64),
+        )
+
+    def begin(self) -> Calls:
+        yield from self.assess(self.size)
+        yield levels_build(self.size, self.fronts)
+
+    def select(self) -> Calls:
+        child, worst = self.offspring, self.destination
+        yield levels_insert(
+            child.F[:, 0], child.violation[:, 0], SEARCHES.index("left"), self.fronts
+        )
+        yield crowding(self.pool.F, self.ranks, self.score)
+        yield cull(self.ranks, self.score, worst)
+        yield levels_remove(worst, self.fronts)
+        yield replace(worst, self.pool, self.ranks, self.score)
