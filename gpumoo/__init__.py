@@ -1,8 +1,16 @@
 """Pareto sorting and multi-objective optimisers for many seeds at once."""
 
 from . import metrics
+from ._algorithms.moead import MOEAD
+from ._algorithms.moga2 import MOGA2
+from ._algorithms.nrsga import NRSGA
 from ._algorithms.nsga2 import NSGA2
+from ._algorithms.nsga3 import NSGA3
+from ._algorithms.paes import PAES
+from ._algorithms.smopso import SMOPSO
+from ._algorithms.ssnsga2 import SteadyStateNSGA2
 from ._checks import GpumooWarning
+from ._levels import BatchLevels, Levels
 from ._optimize.minimize import minimize
 from ._optimize.optimizer import Optimizer
 from ._optimize.result import Result, Run, Snapshot, Solutions
@@ -11,14 +19,23 @@ from ._sorting import crowding, dominance, dominator_count, nondominated, rank
 from ._version import __version__
 
 __all__ = [
+    "MOEAD",
+    "MOGA2",
+    "NRSGA",
     "NSGA2",
+    "NSGA3",
+    "PAES",
+    "SMOPSO",
+    "BatchLevels",
     "GpumooWarning",
+    "Levels",
     "Optimizer",
     "Problem",
     "Result",
     "Run",
     "Snapshot",
     "Solutions",
+    "SteadyStateNSGA2",
     "__version__",
     "crowding",
     "dominance",

@@ -96,3 +96,12 @@ def fill(points: Points, objectives: Iterable[Array], constraints: Iterable[Arra
     for m, values in enumerate(objectives):
         points.F[..., m] = values
     points.violation[...] = ordered_sum(greater(0.0, g) for g in constraints)
+
+
+def product_shape(size: Any, along: Array, across: Array) -> list[Array]:
+    """The objectives of DTLZ and WFG: products of `along`, each closed by a term of `across`."""
+    objectives = []
+    for i in range(along.shape[-1]):
+        objectives.append(size * across[..., i])
+        size = size * along[..., i]
+    return [size, *objectives[::-1]]

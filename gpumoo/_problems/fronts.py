@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._checks import Array
+from .._directions import at_most, exactly
 from .._ops.rank import in_first_front
 from .problem import Problem
 
@@ -29,3 +30,34 @@ def front_among(problem: Problem, n: int, *curves: tuple[Array | float, ...]) ->
     X = np.concatenate([np.column_stack(np.broadcast_arrays(*curve)) for curve in curves])
     F = problem.evaluate(X[problem.violation(X) <= 1e-12])
     return F[evenly_along(F, n)]
+
+
+def scattered(count: int, dimensions: int) -> Array:
+    """Points spread evenly over the unit cube: Roberts' additive recurrence."""
+    root = 2.0
+    for _ in range(64):
+        root = (1 + root) ** (1 / (dimensions + 1))
+    return (0.5 + np.arange(count)[:, None] * root ** -np.arange(1.0, dimensions + 1)) % 1
+
+
+def far_apart(F: Array, n: int) -> Array:
+    """Up to n of the points, each the farthest from those before it."""
+    if n * len(F) > 10**8:  # too many for that; the points are scattered anyway
+        return F[:n]
+    scaled = np.ascontiguousarray((F / np.maximum(np.ptp(F, axis=0), 1e-300)).T)
+    gaps, chosen = np.full(len(F), np.inf), []
+    while len(chosen) < n and gaps.max() > 0:
+        chosen.append(gaps.argmax())
+        gaps = np.minimum(gaps, ((scaled - scaled[:, chosen[-1], None]) ** 2).sum(0))
+    return F[chosen]
+
+
+def record_lows(values: Array) -> Array:
+    """Where a sequence is lower than ever before."""
+    return np.concatenate([[True], values[1:] < np.minimum.accumulate(values)[:-1]])
+
+
+def simplex(n_obj: int, n: int) -> Array:
+    """About n points of the unit simplex: a lattice where one comes close to that."""
+    points = at_most(n_obj, n + n // 8)
+    return points if len(points) >= 0.7 * n or n > 5000 else exactly(n_obj, n)

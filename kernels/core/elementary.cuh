@@ -72,3 +72,10 @@ INLINE double cos(double x) { return shifted_sine(x, 1); }
 }  // namespace portable
 
 INLINE double squared(double x) { return x * x; }
+
+// Added from left to right, like `ordered_sum` in the twins.
+template <class Term> INLINE double sum_of(int begin, int end, Term term) {
+  double total = 0;
+  for (int i = begin; i < end; ++i) total += term(i);
+  return total;
+}

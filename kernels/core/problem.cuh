@@ -2,13 +2,6 @@
 #pragma once
 #include "kernel.cuh"
 
-// Added from left to right, like `ordered_sum` in the twins.
-template <class Term> INLINE double sum_of(int begin, int end, Term term) {
-  double total = 0;
-  for (int i = begin; i < end; ++i) total += term(i);
-  return total;
-}
-
 // The total violation of constraints g <= 0.
 template <class... G> INLINE double excess(G... g) { return (0.0 + ... + greater(0.0, g)); }
 
@@ -22,4 +15,14 @@ INLINE void evaluate_constrained(Team& team, Points points, Evaluate evaluate) {
 template <class Evaluate> INLINE void evaluate_rows(Team& team, Points points, Evaluate evaluate) {
   evaluate_constrained(team, points,
                        [&](const double* x, double* f) { return evaluate(x, f), 0.0; });
+}
+
+// The objectives of DTLZ and WFG: products of along(0), along(1), ..., each closed by an across(i).
+template <class Along, class Across>
+INLINE void product_shape(double* f, int objectives, double size, Along along, Across across) {
+  for (int i = 0; i + 1 < objectives; ++i) {
+    f[objectives - 1 - i] = size * across(i);
+    size *= along(i);
+  }
+  f[0] = size;
 }

@@ -1,0 +1,93 @@
+"""Zhang and Li, "MOEA/D: a multiobjective evolutionary algorithm based on decomposition" (2007).
+
+All subproblems breed from the same population, so that a generation is evaluated in one batch.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._checks import Array
+from .._directions import at_most, exactly, unit_length, usual_count
+from .._ops.common import ordered_sum, squared
+from .._ops.decomposition import neighbour_mating, update_subproblems
+from .._ops.ideal import update_ideal
+from .base import Calls, Search, choice, count, number, probability
+from .batch import Batch
+from .genetic import GeneticSearch
+from .guided import MAX_DIRECTIONS, Guided
+
+_LEAST_WEIGHT = 1e-6  # with a zero, Tchebycheff's cost would let a dominated point tie
+
+
+@dataclass(frozen=True, kw_only=True)
+class MOEAD(Guided, name="moead"):
+    """One scalar subproblem for each direction, helped by its neighbours: for objectives of
+    similar scale."""
+
+    pop_size: int | None = count(None, 2, MAX_DIRECTIONS)  # one member a direction
+    decomposition: str = choice("auto", "tchebycheff", "pbi")  # auto: PBI from three objectives
+    theta: float = number(5.0)
+    neighbors: int = count(20, 2, MAX_DIRECTIONS)
+    neighbor_prob: float = probability(0.9)
+    crossover_prob: float = probability(1.0)
+    crossover_eta: float = number(20.0)
+
+    def _search(self, batch: Batch) -> Search:
+        n_obj, weights = batch.n_obj, self._given_directions(batch.n_obj)
+        if weights is None:
+            weights = exactly(
+                n_obj, self.pop_size or max(2, len(at_most(n_obj, usual_count(n_obj))))
+            )
+        elif self.pop_size not in (None, len(weights)):
+            raise ValueError(
+                f"pop_size must equal the number of directions, {len(weights)}, got {self.pop_size}"
+            )
+        return _Subproblems(self, batch, weights)
+
+
+def _suppliers(neighbours: Array) -> Array:
+    """For each subproblem, those that count it as a neighbour, padded with -1."""
+    order = np.argsort(neighbours, axis=None, kind="stable")
+    receiver = neighbours.ravel()[order]
+    column = np.arange(len(order)) - np.searchsorted(receiver, receiver)
+    suppliers = np.full((len(neighbours), column.max() + 1), -1, np.int32)
+    suppliers[receiver, column] = order // neighbours.shape[1]
+    return suppliers
+
+
+class _Subproblems(GeneticSearch):
+    def __init__(self, settings: MOEAD, batch: Batch, weights: Array) -> None:
+        size = len(weights)
+        super().__init__(settings, batch, size, children=size, pairs=size)
+        self.ideal = batch.unreached("ideal", (batch.n_obj,))
+        self.weights, self.neighbourhood = weights, settings.neighbors
+        self.pbi = settings.decomposition == "pbi" or (
+            settings.decomposition == "auto" and batch.n_obj > 2
+        )
+
+    @cached_property
+    def neighbours(self) -> Array:
+        distances = (ordered_sum(squared(self.weights - own)) for own in self.weights)
+        return np.array(
+            [row.argsort(kind="stable")[: self.neighbourhood].astype(np.int32) for row in distances]
+        )
+
+    def begin(self) -> Calls:
+        yield update_ideal(self.population.F, self.population.violation, self.ideal)
+
+    def propose(self) -> Calls:
+        batch = self.batch
+        neighbours = batch.constant(self.neighbours)
+        yield neighbour_mating(batch.rng, neighbours, batch.setting("neighbor_prob"), self.parents)
+        yield from self.vary()
+
+    def select(self) -> Calls:
+        batch, children = self.batch, self.offspring
+        weights = unit_length(self.weights) if self.pbi else np.maximum(self.weights, _LEAST_WEIGHT)
+        cost = batch.constant(weights), self.ideal, int(self.pbi), batch.setting("theta")
+        yield update_ideal(children.F, children.violation, self.ideal)
+        yield update_subproblems(
+            children, batch.constant(_suppliers(self.neighbours)), *cost, self.population
+        )

@@ -1,0 +1,56 @@
+"""Fonseca and Fleming's MOGA (1993), with the archive that the SMOPSO paper adds to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._backends.op import Points
+from .._ops.archive import archive_insert
+from .._ops.copy import copy
+from .._ops.dominator_count import dominator_count
+from .._ops.shared_fitness import shared_fitness
+from .._ops.universal_sampling import universal_sampling
+from .archiving import Archiving
+from .base import Calls, Search, count, number
+from .batch import Batch
+from .genetic import Genetic, GeneticSearch
+
+
+@dataclass(frozen=True, kw_only=True)
+class MOGA2(Archiving, Genetic, name="moga2"):
+    """Fitness by dominator count with sharing; offspring replace parents, and an archive keeps
+    the best."""
+
+    pop_size: int = count(100, 2)
+    sigma_share: float = number(0.158)
+    alpha: float = number(1.0, 0.001, 1000)
+
+    def _search(self, batch: Batch) -> Search:
+        return _SharingSearch(self, batch)
+
+
+class _SharingSearch(GeneticSearch):
+    def __init__(self, settings: MOGA2, batch: Batch) -> None:
+        super().__init__(settings, batch, settings.pop_size, children=settings.pop_size)
+        self.depth = settings.depth
+        self.archive: Points = batch.points("archive", settings.archive_size)
+
+    def begin(self) -> Calls:
+        yield archive_insert(self.batch.rng, self.population, self.depth, self.archive)
+
+    def propose(self) -> Calls:
+        batch, (_, F, violation) = self.batch, self.population
+        dominators, fitness = batch.temporary((self.size,), np.int32), batch.temporary((self.size,))
+        yield dominator_count(F, violation, dominators)
+        yield shared_fitness(
+            F, dominators, batch.setting("sigma_share"), batch.setting("alpha"), fitness
+        )
+        yield universal_sampling(batch.rng, fitness, self.parents)
+        yield from self.vary()
+
+    def select(self) -> Calls:
+        children, parents = self.offspring, self.population
+        yield copy(children.X, parents.X)
+        yield copy(children.F, parents.F)
+        yield copy(children.violation[:, :, None], parents.violation[:, :, None])
+        yield archive_insert(self.batch.rng, parents, self.depth, self.archive)

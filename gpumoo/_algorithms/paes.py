@@ -1,0 +1,39 @@
+"""Knowles and Corne, "Approximating the nondominated front using the Pareto archived evolution
+strategy" (2000), in its (1+1) form."""
+
+from dataclasses import dataclass
+
+from .._backends.op import Points
+from .._ops.archive import archive_insert, paes_accept
+from .._ops.copy import copy
+from .archiving import Archiving
+from .base import Calls, Search
+from .batch import Batch
+from .genetic import Mutating, mutate
+
+
+@dataclass(frozen=True, kw_only=True)
+class PAES(Archiving, Mutating, name="paes"):
+    """A single point that mutates, with a grid archive: the simplest baseline."""
+
+    def _search(self, batch: Batch) -> Search:
+        return _Walk(self, batch)
+
+
+class _Walk(Search):
+    def __init__(self, settings: PAES, batch: Batch) -> None:
+        self.settings, self.batch = settings, batch
+        self.initial = self.population = batch.points("current", 1)
+        self.offspring = batch.points("mutant", 1)
+        self.archive: Points = batch.points("archive", settings.archive_size)
+
+    def begin(self) -> Calls:
+        yield archive_insert(self.batch.rng, self.population, self.settings.depth, self.archive)
+
+    def propose(self) -> Calls:
+        yield copy(self.population.X, self.offspring.X)
+        yield mutate(self.settings, self.batch, self.offspring.X)
+
+    def select(self) -> Calls:
+        depth = self.settings.depth
+        yield paes_accept(self.batch.rng, self.population, self.offspring, depth, self.archive)

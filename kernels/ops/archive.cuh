@@ -1,0 +1,28 @@
+#pragma once
+#include "../core/grid.cuh"
+
+INLINE void archive_insert(Team& team, Rng rng, Points points, int depth, Points archive) {
+  GridArchive grid(team, archive, depth);
+  for (int i = 0; i < points.size(); ++i) grid.offer(rng, points, i);
+}
+KERNEL(archive_insert)
+
+INLINE void paes_accept(Team& team, Rng rng, Points current, Points mutant, int depth,
+                        Points archive) {
+  if (dominates(current, 0, mutant, 0)) return;
+  GridArchive grid(team, archive, depth);
+  const auto crowd_of = [&](Points point) {
+    return grid.lay_grid(point.F[0]), grid.members_beside_outsider();
+  };
+  // From a failed point any move is progress.
+  const bool improves = dominates(mutant, 0, current, 0), lost = current.violation[0] == infinity();
+  const Verdict verdict = grid.offer(rng, mutant, 0);
+  bool accept = lost || verdict == DOMINATING || (verdict == INDIFFERENT && improves);
+  if (!accept && verdict == INDIFFERENT) {
+    const int around_mutant = crowd_of(mutant);
+    accept = around_mutant <= crowd_of(current);
+  }
+  team.sync();
+  if (accept) copy_point(team, mutant, 0, current, 0);
+}
+KERNEL(paes_accept)

@@ -1,0 +1,57 @@
+#pragma once
+#include "../core/elementary.cuh"
+#include "../core/kernel.cuh"
+
+INLINE void neighbour_mating(Team& team, Rng rng, Matrix<const int> neighbours, double probability,
+                             Matrix<int> parents) {
+  constexpr u32 MATES = 15;
+  team.each(parents.rows, [&](int i) {
+    const Words words = rng.draw(MATES, i);
+    const bool nearby = uniform(words.a) < probability;
+    const int choices = nearby ? neighbours.cols : parents.rows;
+    const int first = below(words.b, choices), second = another_below(words.c, choices, first);
+    parents[i][0] = nearby ? neighbours[i][first] : first;
+    parents[i][1] = nearby ? neighbours[i][second] : second;
+  });
+}
+KERNEL(neighbour_mating)
+
+template <class Count> INLINE double tchebycheff(const double* f, const double* ideal,
+                                                 const double* weights, Count objectives) {
+  double largest = 0;
+  for (int m = 0; m < objectives; ++m)
+    largest = greater(largest, weights[m] * fabs(f[m] - ideal[m]));
+  return largest;
+}
+
+template <class Count> INLINE double boundary_intersection(const double* f, const double* ideal,
+                                                           const double* unit, double theta,
+                                                           Count objectives) {
+  const double along = sum_of(0, objectives, [&](int m) { return (f[m] - ideal[m]) * unit[m]; });
+  const double across =
+      sum_of(0, objectives, [&](int m) { return squared(f[m] - ideal[m] - along * unit[m]); });
+  return lesser(infinity(), along + theta * sqrt(across));  // never NaN
+}
+
+INLINE void update_subproblems(Team& team, Points children, Matrix<const int> suppliers,
+                               Matrix<const double> weights, Vector<const double> ideal, int pbi,
+                               double theta, Points population) {
+  unrolled(ideal.size, [&](auto objectives) {
+    team.each(population.size(), [&](int j) {
+      const auto cost = [&](const double* f) {
+        return pbi ? boundary_intersection(f, ideal.data, weights[j], theta, objectives)
+                   : tchebycheff(f, ideal.data, weights[j], objectives);
+      };
+      double least_violation = population.violation[j], least_cost = cost(population.F[j]);
+      int winner = -1;
+      for (int k = 0; k < suppliers.cols && suppliers[j][k] >= 0; ++k) {
+        const int child = suppliers[j][k];
+        const double violation = children.violation[child], value = cost(children.F[child]);
+        if ((violation < least_violation) | ((violation == least_violation) & (value < least_cost)))
+          winner = child, least_violation = violation, least_cost = value;
+      }
+      if (winner >= 0) copy_row(children, winner, population, j);
+    });
+  });
+}
+KERNEL(update_subproblems)

@@ -1,0 +1,29 @@
+#pragma once
+#include "../core/elementary.cuh"
+#include "../core/kernel.cuh"
+
+INLINE void shared_fitness(Team& team, Matrix<const double> F, Vector<const int> dominators,
+                           double sigma, double alpha, Vector<double> fitness) {
+  const int n = F.rows;
+  double* ranges = team.take<double>(F.cols);
+  for (int m = 0; m < F.cols; ++m) {
+    const Extent extent = finite_extent(team, n, [&](int i) { return F[i][m]; });
+    team.once([&] { ranges[m] = extent.high > extent.low ? extent.high - extent.low : 1.0; });
+  }
+  const Range own = team.share(n);
+  team.each(own.size(), [&](int k) {
+    const int i = own.begin + k;
+    int ahead = 0, level = 0;
+    double niche = 0;
+    for (int j = 0; j < n; ++j) {
+      ahead += dominators[j] < dominators[i];
+      if (dominators[j] != dominators[i]) continue;
+      ++level;
+      const double d =
+          sqrt(sum_of(0, F.cols, [&](int m) { return squared((F[i][m] - F[j][m]) / ranges[m]); }));
+      if (d < sigma) niche += 1.0 - (alpha == 1 ? d / sigma : portable::pow(d / sigma, alpha));
+    }
+    fitness[i] = (n - ahead - 0.5 * (level - 1)) / greater(niche, 1.0);
+  });
+}
+KERNEL(shared_fitness)

@@ -1,0 +1,41 @@
+#pragma once
+#include "../core/elementary.cuh"
+#include "../core/problem.cuh"
+
+INLINE double dtlz_distance(int number, const double* x, int begin, int end) {
+  if (number == 1 || number == 3)
+    return 100.0 * (end - begin + sum_of(begin, end, [&](int v) {
+                      return squared(x[v] - 0.5) -
+                             portable::cos(20.0 * portable::PI * (x[v] - 0.5));
+                    }));
+  if (number == 6) return sum_of(begin, end, [&](int v) { return portable::pow(x[v], 0.1); });
+  if (number == 7)
+    return 1.0 + 9.0 * (sum_of(begin, end, [&](int v) { return x[v]; }) / (end - begin));
+  return sum_of(begin, end, [&](int v) { return squared(x[v] - 0.5); });
+}
+
+INLINE void dtlz(Team& team, int number, Points points) {
+  using portable::PI;
+  const int M = points.F.cols;
+  evaluate_rows(team, points, [&](const double* x, double* f) {
+    const double g = dtlz_distance(number, x, M - 1, points.X.cols);
+    if (number == 1)
+      return product_shape(
+          f, M, 0.5 * (1.0 + g), [&](int i) { return x[i]; }, [&](int i) { return 1.0 - x[i]; });
+    if (number == 7) {
+      for (int m = 0; m + 1 < M; ++m) f[m] = x[m];
+      f[M - 1] = (1.0 + g) * M - sum_of(0, M - 1, [&](int m) {
+                   return x[m] * (1.0 + portable::sin(3.0 * PI * x[m]));
+                 });
+      return;
+    }
+    const auto angle = [&](int i) {
+      if (number == 4) return 0.5 * PI * portable::pow(x[i], 100.0);
+      return 0.5 * PI * (number >= 5 && i > 0 ? (0.5 + g * x[i]) / (1.0 + g) : x[i]);
+    };
+    product_shape(
+        f, M, 1.0 + g, [&](int i) { return portable::cos(angle(i)); },
+        [&](int i) { return portable::sin(angle(i)); });
+  });
+}
+KERNEL(dtlz)
