@@ -18,7 +18,8 @@ INSTALL_HINT = (
     'install gpumoo with the extra for your driver: pip install ".[cuda12]" or ".[cuda13]"'
 )
 
-SHARED_BYTES = 45 * 1024  # what every device grants unasked, less the kernels' own 2 KB
+BLOCK_SIZE = 256
+SHARED_BYTES = 44 * 1024  # what every device grants unasked, less room for the team's own
 WORKSPACE_BYTES = 256 * 2**20
 WORK_A_LAUNCH = 2**32  # aims at a tenth of a second on a small card; a watchdog allows two
 _STEPS_A_GRAPH = 16
@@ -42,7 +43,7 @@ def _gist(error: Exception) -> str:
 
 def _by_value(data: bytes) -> Array:
     """CuPy passes a numpy array of one element by value, whatever the element's size."""
-    return np.frombuffer(data, np.dtype([("words", np.int64, (len(data) // 8,))]))
+    return np.frombuffer(bytearray(data), np.dtype([("words", np.int64, (len(data) // 8,))]))
 
 
 class _Launch(NamedTuple):
@@ -56,17 +57,17 @@ class CudaBackend(Backend):
     name = "cuda"
     on_device = True
 
-    def __init__(self, device: int | None = None, block_size: int = 256) -> None:
-        self.cupy, self.block_size = import_cupy(), block_size
+    def __init__(self, device: int | None = None) -> None:
+        self.cupy, self.singled_out = import_cupy(), device is not None
         try:
-            count = self.cupy.cuda.runtime.getDeviceCount()
+            self.device_count: int = self.cupy.cuda.runtime.getDeviceCount()
             self.device_id: int = self.cupy.cuda.Device(device).id
         except Exception as error:
             raise BackendUnavailable(
                 f"CuPy finds no GPU ({_gist(error)}); check the driver with nvidia-smi"
             ) from None
-        if self.device_id >= count:
-            raise BackendUnavailable(f"there is no device {device}; CuPy sees {count}")
+        if self.device_id >= self.device_count:
+            raise BackendUnavailable(f"there is no device {device}; CuPy sees {self.device_count}")
         try:
             self._compile_and_try()
         except Exception as error:
@@ -138,7 +139,7 @@ class CudaBackend(Backend):
         """The launches, and the arrays that they point into."""
         layouts = []
         for call in self._stages(calls):
-            parts = call.parts(self.block_size)
+            parts = call.parts(BLOCK_SIZE)
             scratch = -(-call.kernel.scratch(call.sizes) // 8) * 8
             global_scratch = scratch if scratch > SHARED_BYTES else 0
             at_once = self._blocks_a_launch(call, parts, global_scratch)
@@ -158,7 +159,7 @@ class CudaBackend(Backend):
 
     def _launch(self, launches: list[_Launch]) -> None:
         for function, blocks, shared_bytes, arguments in launches:
-            function((blocks,), (self.block_size,), arguments, shared_mem=shared_bytes)
+            function((blocks,), (BLOCK_SIZE,), arguments, shared_mem=shared_bytes)
 
     def _capture(self, launches: list[_Launch]) -> Any:
         stream = self.cupy.cuda.Stream(non_blocking=True)

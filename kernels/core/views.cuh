@@ -6,14 +6,12 @@ template <class T> struct Vector {
   T* data;
   int size;
   INLINE T& operator[](i64 i) const { return data[i]; }
-  INLINE operator Vector<const T>() const { return {data, size}; }
 };
 
 template <class T> struct Matrix {
   T* data;
   int rows, cols;
   INLINE T* operator[](i64 row) const { return data + row * cols; }
-  INLINE operator Matrix<const T>() const { return {data, rows, cols}; }
 };
 
 // Evaluated solutions. A violation is 0 when feasible and infinite for a failed or empty row.

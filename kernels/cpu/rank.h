@@ -18,7 +18,7 @@ inline int rank_rows(Team& team, Objectives F, const int* rows, int count, int* 
   Matrix<double> chosen{team.take<double>(i64(count) * F.cols), count, F.cols};
   int *found = team.take<int>(count), fronts = 0;
   for (int i = 0; i < count; ++i) std::copy_n(F[rows[i]], F.cols, chosen[i]);
-  rank(chosen, found);
+  rank(Objectives{chosen.data, count, F.cols}, found);
   for (int i = 0; i < count; ++i) ranks[rows[i]] = found[i], fronts = greater(fronts, found[i] + 1);
   return fronts;
 }

@@ -1,0 +1,72 @@
+// The CUDA that the kernels use, for a host compiler. runtime.cpp supplies the threads.
+#pragma once
+#include <math.h>
+
+#include <cstring>
+#include <tuple>
+#include <vector>
+
+struct Place {
+  unsigned thread, block, threads;
+};
+struct Axis {
+  unsigned x;
+};
+struct Entry {
+  void (*call)(const char* parameters);
+  std::vector<size_t> parameter_sizes;
+};
+
+Place emulated_place();
+int emulated_barrier(int vote);
+bool register_kernel(const char* name, Entry entry);
+
+#define __CUDACC_RTC__
+#define __device__
+#define __global__
+#define __forceinline__ inline
+#define __launch_bounds__(...)
+#define __shared__ __attribute__((section("shared_memory")))  // so that it can be filled with junk
+#define threadIdx (Axis{emulated_place().thread})
+#define blockIdx (Axis{emulated_place().block})
+#define blockDim (Axis{emulated_place().threads})
+
+inline void __syncthreads() { emulated_barrier(0); }
+inline int __syncthreads_or(int vote) { return emulated_barrier(vote); }
+inline void __trap() { __builtin_trap(); }
+inline int __popc(unsigned word) { return __builtin_popcount(word); }
+inline int __ffs(int word) { return __builtin_ffs(word); }
+inline long long __double_as_longlong(double x) { return __builtin_bit_cast(long long, x); }
+inline double __longlong_as_double(long long x) { return __builtin_bit_cast(double, x); }
+
+// Relaxed, as on the device: an atomic orders no other access.
+template <class T> T atomicAdd(T* p, T value) {
+  return __atomic_fetch_add(p, value, __ATOMIC_RELAXED);
+}
+template <class T> T atomicOr(T* p, T value) {
+  return __atomic_fetch_or(p, value, __ATOMIC_RELAXED);
+}
+template <class T> T atomicCAS(T* p, T expected, T value) {
+  __atomic_compare_exchange_n(p, &expected, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+  return expected;
+}
+template <class T> T atomicMin(T* p, T value) {
+  const T old = __atomic_load_n(p, __ATOMIC_RELAXED);  // threads switch at barriers only
+  __atomic_store_n(p, value < old ? value : old, __ATOMIC_RELAXED);
+  return old;
+}
+
+template <auto kernel, class... Parameters> Entry describe(void (*)(Parameters...)) {
+  const auto call = [](const char* bytes) {
+    std::tuple<Parameters...> values;
+    std::apply(
+        [&](auto&... value) {
+          ((memcpy(&value, bytes, sizeof value), bytes += sizeof value), ...);
+        },
+        values);
+    std::apply(kernel, values);
+  };
+  return {call, {sizeof(Parameters)...}};
+}
+
+#define REGISTER(name) static bool registered_##name = register_kernel(#name, describe<name>(name));
