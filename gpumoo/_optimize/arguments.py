@@ -23,17 +23,21 @@ class RunShape(NamedTuple):
     later: int
     bytes: int
 
+    @property
+    def usual_evaluations(self) -> int:
+        return 250 * self.first if self.first > 1 else 25_000
+
     def evaluations(self, generations: int) -> int:
         return self.first + (generations - 1) * self.later if generations else 0
 
     def generations(self, generations: Any, evaluations: Any, done: int = 0) -> int:
-        """How many more generations a budget buys. The default is that of 250 populations."""
+        """How many more generations a budget buys."""
         if generations is not None and evaluations is not None:
             raise ValueError("give generations or evaluations, not both")
         if generations is not None:
             return whole_number("generations", generations, 0 if done else 1, MAX_BUDGET)
         if evaluations is None:
-            evaluations = 250 * self.first if self.first > 1 else 25_000
+            evaluations = self.usual_evaluations
         evaluations = whole_number("evaluations", evaluations, 0, MAX_BUDGET)
         if done:
             return evaluations // self.later

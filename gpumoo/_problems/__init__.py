@@ -8,7 +8,7 @@ from .benchmark import BENCHMARKS, Benchmark, get_problem
 from .foreign import PymooProblem, is_pymoo_problem
 from .problem import Problem
 
-__all__ = ["BENCHMARKS", "Benchmark", "Problem", "as_problem", "get_problem"]
+__all__ = ["BENCHMARKS", "Benchmark", "Problem", "as_problem", "get_problem", "is_pymoo_problem"]
 
 for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{_module.name}")

@@ -1,0 +1,41 @@
+"""gpumoo doctor"""
+
+import click
+
+from .._backends import NAMES, Backend, BackendUnavailable, get_backend
+from .._backends.cuda import CudaBackend
+from .._text import one_line
+from .._version import __version__
+
+
+def _examine(backend: Backend) -> bool:
+    from .._selfcheck import check
+
+    click.echo(f"{backend.name}: {backend.describe()}")
+    try:
+        outcomes = dict(check(backend))
+    except Exception as error:  # whatever a faulty device or driver raises is the finding
+        click.echo(f"  FAILED: {type(error).__name__}: {one_line(str(error))}")
+        return False
+    for name in (name for name, passed in outcomes.items() if not passed):
+        click.echo(f"  MISMATCH: {name}")
+    click.echo(f"  {sum(outcomes.values())} of {len(outcomes)} checks give numpy's bits")
+    return all(outcomes.values())
+
+
+@click.command()
+def doctor() -> int:
+    """Show which backends work, and check each against numpy."""
+    click.echo(f"gpumoo {__version__}")
+    healthy = True
+    for name in NAMES:
+        try:
+            backend = get_backend(name)
+            if isinstance(backend, CudaBackend):
+                for device in range(backend.device_count):
+                    healthy &= _examine(get_backend(f"cuda:{device}"))
+            else:
+                healthy &= _examine(backend)
+        except BackendUnavailable as error:
+            click.echo(f"{name}: {one_line(str(error))}")
+    return 0 if healthy else 1

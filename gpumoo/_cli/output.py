@@ -1,0 +1,36 @@
+"""Data goes to standard output, notices to standard error."""
+
+from collections.abc import Iterable, Sequence
+
+import click
+
+from .._text import one_line
+
+backend_option = click.option(
+    "--backend",
+    metavar="B",
+    help="auto, cuda, cuda:N, cpu or numpy. [default: GPUMOO_BACKEND or auto]",
+)
+
+
+def notice(message: str) -> None:
+    click.echo(one_line(message), err=True)
+
+
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
+) -> None:
+    """The first columns are text, set flush left; the rest are figures."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for i, name in enumerate(header):
+        table.add_column(name, justify="left" if i < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(one_line, row))
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 1000  # a file has no edge to wrap at
+    console.print(table)

@@ -1,0 +1,1 @@
+"""Studies, their stored results, and reports."""

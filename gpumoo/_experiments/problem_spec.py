@@ -1,0 +1,106 @@
+"""A problem as a study names it, in a form that another machine can rebuild."""
+
+import functools
+import hashlib
+import importlib
+import json
+import sys
+import types
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._checks import doubles
+from .._problems import Benchmark, Problem, as_problem, get_problem, is_pymoo_problem
+
+
+def labelled(name: str, options: dict[str, Any]) -> str:
+    listed = ", ".join(f"{key}={_brief(value)}" for key, value in options.items())
+    return f"{name}({listed})" if listed else name
+
+
+def _brief(value: Any) -> str:
+    return f"<{len(value)}:{digest(value)[:6]}>" if isinstance(value, tuple | list) else str(value)
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:20]
+
+
+@dataclass(frozen=True, eq=False)
+class ProblemSpec:
+    label: str
+    #: Changes when the problem does, as far as that can be seen, so that its runs are kept apart.
+    identity: str
+    build: Callable[[], Problem]
+    #: The name and options of a built-in problem, as JSON.
+    built_in: str | None = None
+    ref_point: tuple[float, ...] | None = None
+
+
+def specify(
+    entry: Any, options: dict[str, Any], folder: Path, ref_point: Any = None
+) -> ProblemSpec:
+    """`entry` is a problem, a built-in's name, "file.py:name" or "module:name"."""
+    code: Any = None
+    if isinstance(entry, str) and ":" in entry:
+        where, _, name = entry.strip().rpartition(":")
+        path = (folder / where).resolve() if where.lower().endswith(".py") else None
+        source = path.read_bytes() if path else None
+        build = functools.partial(
+            _import, str(path or where), source, name, json.dumps(options), str(folder)
+        )
+        problem, label = build(), labelled(f"{path.name if path else where}:{name}", options)
+        module_file = None if path else getattr(sys.modules[where], "__file__", None)
+        code = hashlib.sha256(source or (Path(module_file).read_bytes() if module_file else b""))
+        code = code.hexdigest(), options
+    else:
+        if options and not isinstance(entry, str):
+            raise ValueError(f"only a problem given by name takes options, got {options}")
+        problem = get_problem(entry, **options) if isinstance(entry, str) else as_problem(entry)
+        build, label = functools.partial(as_problem, problem), problem.name
+
+    if ref_point is not None:
+        corner = doubles("ref_point", ref_point)
+        if corner.shape != (problem.n_obj,) or not (abs(corner) < float("inf")).all():
+            raise ValueError(f"ref_point must be {problem.n_obj} finite numbers, got {ref_point!r}")
+        ref_point = tuple(corner.tolist())
+    if isinstance(problem, Benchmark):
+        built_in = json.dumps({"name": problem.name, **problem._options})
+        return ProblemSpec(
+            labelled(problem.name, problem._options), digest(built_in), build, built_in, ref_point
+        )
+    if type(problem) is Problem and problem._fn is None:
+        raise ValueError(f"problem {label} has no fn to evaluate")
+    traits = [a.tolist() for a in (problem.lower, problem.upper, problem.integer, problem.maximize)]
+    return ProblemSpec(label, digest(label, code, traits), build, None, ref_point)
+
+
+@functools.lru_cache(maxsize=64)
+def _import(where: str, source: bytes | None, name: str, options: str, folder: str) -> Problem:
+    """A file's text travels with the study, so a worker needs no copy of it."""
+    beside = str(Path(where).parent) if source is not None else folder
+    if beside not in sys.path:
+        sys.path.append(beside)
+    try:
+        module = importlib.import_module(where) if source is None else _execute(where, source)
+        found = getattr(module, name)
+        is_instance = isinstance(found, Problem) or (
+            is_pymoo_problem(found) and not isinstance(found, type)
+        )
+        if is_instance and options != "{}":
+            raise ValueError("only a function or class that makes a problem takes options")
+        return as_problem(found if is_instance else found(**json.loads(options)))
+    except (Exception, SystemExit) as error:
+        raise ValueError(
+            f"cannot get a problem from {where}:{name}: {type(error).__name__}: {error}"
+        ) from error
+
+
+def _execute(path: str, source: bytes) -> types.ModuleType:
+    module = types.ModuleType(f"gpumoo_problem_{hashlib.sha256(source).hexdigest()[:12]}")
+    module.__file__ = path
+    sys.modules[module.__name__] = module  # dataclasses and process pools look their module up
+    exec(compile(source, path, "exec"), module.__dict__)
+    return module

@@ -1,0 +1,23 @@
+"""The experiments of the three papers. Each module's `reproduce` gives tables and a figure."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    note: str = ""
+
+
+class Reproduction(NamedTuple):
+    tables: list[Table]
+    png: bytes
+
+
+def mean_and_deviation(values: Sequence[float]) -> str:
+    deviation = np.std(values, ddof=1) if len(values) > 1 else 0.0
+    return f"{np.mean(values):.3g} +- {deviation:.2g}"

@@ -1,0 +1,157 @@
+"""A study: problems x algorithms x settings x seeds, checked whole before any work."""
+
+import contextlib
+import itertools
+import math
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._algorithms import Algorithm, as_algorithm, make_algorithm
+from .._checks import one_of, whole_number
+from .._optimize.arguments import MAX_BUDGET, as_seeds, run_shape
+from .._text import decode
+from .problem_spec import ProblemSpec, labelled, specify
+
+MAX_RUNS = 10_000_000
+MAX_CONFIGURATIONS = 100_000
+_KEYS = ("problems", "algorithms", "seeds", "generations", "evaluations", "history")
+
+
+def algorithm_label(algorithm: Algorithm) -> str:
+    return labelled(algorithm.name, algorithm._changed_settings())
+
+
+@dataclass(frozen=True)
+class Study:
+    problems: list[ProblemSpec]
+    algorithms: list[Algorithm]
+    seeds: list[int]
+    generations: int | None = None
+    evaluations: int | None = None
+    history: int | None = None
+
+    def __post_init__(self) -> None:
+        if (runs := len(self.problems) * len(self.algorithms) * len(self.seeds)) > MAX_RUNS:
+            raise ValueError(f"a study may have {MAX_RUNS:,} runs, got {runs:,}")
+        if self.history is not None:
+            whole_number("history", self.history, 1, MAX_BUDGET)
+        shapes = {algorithm._batch_key(): algorithm for algorithm in self.algorithms}
+        for spec, algorithm in itertools.product(self.problems, shapes.values()):
+            with _within(f"{algorithm_label(algorithm)} on {spec.label}"):
+                run_shape(spec.build(), algorithm).generations(self.generations, self.evaluations)
+
+    @property
+    def budget(self) -> str:
+        return (
+            f"{self.generations} generations"
+            if self.generations
+            else f"{self.evaluations} evaluations"
+        )
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "problems": [spec.label for spec in self.problems],
+            "algorithms": [{"name": a.name, **a._changed_settings()} for a in self.algorithms],
+            "seeds": len(self.seeds) if self.seeds == list(range(len(self.seeds))) else self.seeds,
+            "budget": self.budget,
+            "history": self.history,
+        }
+
+
+@contextlib.contextmanager
+def _within(place: str) -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"{place}: {error}") from error.__cause__
+
+
+def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
+    if isinstance(source, Mapping):
+        return _parse(source, Path.cwd())
+    path = Path(source)
+    text = decode(path.read_bytes(), str(path))
+    with _within(str(path)):
+        return _parse(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")), path.parent)
+
+
+def _folded(table: Mapping[str, Any], only: tuple[str, ...] | None = None) -> dict[str, Any]:
+    """Keys in lower case; with `only`, just those keys."""
+    folded: dict[str, Any] = {}
+    for key, value in table.items():
+        name = key.strip().lower() if only is None or key.strip().lower() in only else key
+        if name in folded:
+            raise ValueError(f"{name} is given twice")
+        folded[name] = value
+    return folded
+
+
+def _entries(table: dict[str, Any], key: str) -> list[Any]:
+    entries = table.get(key, [])
+    entries = list(entries) if isinstance(entries, list | tuple) else [entries]
+    if not entries:
+        raise ValueError(f"{key} is missing or empty")
+    return entries
+
+
+def _name(table: dict[str, Any]) -> Any:
+    if "name" not in table:
+        raise ValueError("name is missing")
+    return table.pop("name")
+
+
+def _parse(source: Mapping[str, Any], folder: Path) -> Study:
+    table = {one_of("key", key, _KEYS): value for key, value in _folded(source).items()}
+    problems, algorithms = {}, {}
+    for number, entry in enumerate(_entries(table, "problems"), 1):
+        with _within(f"problem {number}"):
+            options = (
+                _folded(entry, ("name", "ref_point"))
+                if isinstance(entry, Mapping)
+                else {"name": entry}
+            )
+            name, ref_point = _name(options), options.pop("ref_point", None)
+            spec = specify(name, options, folder, ref_point)
+            if not spec.built_in and spec.identity in problems and not isinstance(name, str):
+                raise ValueError(f"two problems are called {spec.label!r}; give each a name")
+            problems[spec.identity] = spec
+    for number, entry in enumerate(_entries(table, "algorithms"), 1):
+        with _within(f"algorithm {number}"):
+            algorithms |= dict.fromkeys(
+                _grid(entry) if isinstance(entry, Mapping) else [as_algorithm(entry)]
+            )
+    generations = table.get("generations")
+    evaluations = table.get("evaluations", 25_000 if generations is None else None)
+    seeds = as_seeds(table.get("seeds", 1))
+    return Study(
+        [*problems.values()], [*algorithms], seeds, generations, evaluations, table.get("history")
+    )
+
+
+def _grid(entry: Mapping[str, Any]) -> list[Algorithm]:
+    settings = _folded(entry)
+    name = _name(settings)
+    axes = {key: value if _is_axis(key, value) else [value] for key, value in settings.items()}
+    size = math.prod(map(len, axes.values()))
+    if not 1 <= size <= MAX_CONFIGURATIONS:
+        raise ValueError(
+            f"its lists must give 1 to {MAX_CONFIGURATIONS:,} combinations, got {size:,}"
+        )
+    return [
+        make_algorithm(name, dict(zip(axes, values)))
+        for values in itertools.product(*axes.values())
+    ]
+
+
+def _is_axis(key: str, value: Any) -> bool:
+    if not isinstance(value, list | range | np.ndarray):
+        return False
+    # A list of lists is one set of directions; only a list of such sets is an axis.
+    return key != "directions" or (len(value) > 0 and np.ndim(np.array(value[0], object)) == 2)

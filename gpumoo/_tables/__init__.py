@@ -1,0 +1,1 @@
+"""Sorting the tables that users bring."""
