@@ -3,71 +3,71 @@
 import importlib as _importlib
 import typing as _typing
 
-from . import metrics
-from ._algorithms.moead import MOEAD
-from ._algorithms.moga2 import MOGA2
-from ._algorithms.nrsga import NRSGA
-from ._algorithms.nsga2 import NSGA2
-from ._algorithms.nsga3 import NSGA3
-from ._algorithms.paes import PAES
-from ._algorithms.smopso import SMOPSO
-from ._algorithms.ssnsga2 import SteadyStateNSGA2
-from ._checks import GpumooWarning
-from ._levels import BatchLevels, Levels
-from ._optimize.minimize import minimize
-from ._optimize.optimizer import Optimizer
-from ._optimize.result import Result, Run, Snapshot, Solutions
-from ._problems import Problem, get_problem
-from ._sorting import crowding, dominance, dominator_count, nondominated, rank
-from ._version import __version__
+from ._version import __version__ as __version__
+
+# A name is imported when it is first used, so that a program pays only for what it needs.
+_HOMES = {
+    "_sorting": ["rank", "nondominated", "dominator_count", "dominance", "crowding"],
+    "_levels": ["Levels", "BatchLevels"],
+    "_problems": ["Problem", "get_problem"],
+    "_optimize.minimize": ["minimize"],
+    "_optimize.optimizer": ["Optimizer"],
+    "_optimize.result": ["Result", "Run", "Snapshot", "Solutions"],
+    "_algorithms.moead": ["MOEAD"],
+    "_algorithms.moga2": ["MOGA2"],
+    "_algorithms.nrsga": ["NRSGA"],
+    "_algorithms.nsga2": ["NSGA2"],
+    "_algorithms.nsga3": ["NSGA3"],
+    "_algorithms.paes": ["PAES"],
+    "_algorithms.smopso": ["SMOPSO"],
+    "_algorithms.ssnsga2": ["SteadyStateNSGA2"],
+    "_experiments.sweep": ["sweep"],
+    "_experiments.store": ["load", "Store"],
+    "_experiments.report": ["report"],
+    "_checks": ["GpumooWarning"],
+}
 
 if _typing.TYPE_CHECKING:
-    from ._experiments.report import report
-    from ._experiments.store import Store, load
-    from ._experiments.sweep import sweep
+    from . import metrics as metrics
+    from ._algorithms.moead import MOEAD as MOEAD
+    from ._algorithms.moga2 import MOGA2 as MOGA2
+    from ._algorithms.nrsga import NRSGA as NRSGA
+    from ._algorithms.nsga2 import NSGA2 as NSGA2
+    from ._algorithms.nsga3 import NSGA3 as NSGA3
+    from ._algorithms.paes import PAES as PAES
+    from ._algorithms.smopso import SMOPSO as SMOPSO
+    from ._algorithms.ssnsga2 import SteadyStateNSGA2 as SteadyStateNSGA2
+    from ._checks import GpumooWarning as GpumooWarning
+    from ._experiments.report import report as report
+    from ._experiments.store import Store as Store
+    from ._experiments.store import load as load
+    from ._experiments.sweep import sweep as sweep
+    from ._levels import BatchLevels as BatchLevels
+    from ._levels import Levels as Levels
+    from ._optimize.minimize import minimize as minimize
+    from ._optimize.optimizer import Optimizer as Optimizer
+    from ._optimize.result import Result as Result
+    from ._optimize.result import Run as Run
+    from ._optimize.result import Snapshot as Snapshot
+    from ._optimize.result import Solutions as Solutions
+    from ._problems import Problem as Problem
+    from ._problems import get_problem as get_problem
+    from ._sorting import crowding as crowding
+    from ._sorting import dominance as dominance
+    from ._sorting import dominator_count as dominator_count
+    from ._sorting import nondominated as nondominated
+    from ._sorting import rank as rank
+else:
+    __all__ = ["metrics", *(name for names in _HOMES.values() for name in names)]
 
-# These need pyarrow, which is slow to import.
-_ON_FIRST_USE = {"Store": "store", "load": "store", "report": "report", "sweep": "sweep"}
-
-__all__ = [
-    "MOEAD",
-    "MOGA2",
-    "NRSGA",
-    "NSGA2",
-    "NSGA3",
-    "PAES",
-    "SMOPSO",
-    "BatchLevels",
-    "GpumooWarning",
-    "Levels",
-    "Optimizer",
-    "Problem",
-    "Result",
-    "Run",
-    "Snapshot",
-    "Solutions",
-    "SteadyStateNSGA2",
-    "Store",
-    "__version__",
-    "crowding",
-    "dominance",
-    "dominator_count",
-    "get_problem",
-    "load",
-    "metrics",
-    "minimize",
-    "nondominated",
-    "rank",
-    "report",
-    "sweep",
-]
-
-
-def __getattr__(name: str) -> _typing.Any:
-    if name not in _ON_FIRST_USE:
+    def __getattr__(name: str) -> object:
+        if name == "metrics":
+            return _importlib.import_module(".metrics", __name__)
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(_importlib.import_module(f".{home}", __name__), name)
+                return globals()[name]
         raise AttributeError(f"module 'gpumoo' has no attribute {name!r}")
-    return getattr(_importlib.import_module(f"gpumoo._experiments.{_ON_FIRST_USE[name]}"), name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

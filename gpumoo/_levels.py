@@ -46,7 +46,8 @@ class _Store:
 
         if (needed := sets * capacity * (8 * n_obj + 28)) > 2**24 and needed > backend.free_bytes():
             raise ValueError(
-                f"a capacity of {sets:,} x {capacity:,} points needs {needed / 2**30:,.1f} GiB, more than is free"
+                f"a capacity of {sets:,} x {capacity:,} points needs "
+                f"{needed / 2**30:,.1f} GiB, more than is free"
             )
         self.backend, self.capacity, self.search = backend, capacity, search
         self.fronts = Fronts(

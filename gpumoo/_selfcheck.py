@@ -1,4 +1,4 @@
-"""Holds a backend against numpy, bit for bit. Ops, algorithms and problems are found by registry."""
+"""Holds a backend against numpy, bit for bit. What to check is found in the registries."""
 
 import dataclasses
 import functools
@@ -26,7 +26,7 @@ _SAMPLES_AN_OP = 6
 def small_variants(name: str) -> list[Algorithm]:
     """Odd sizes, an archive that fills, and each kind of variation."""
     known = {field.name for field in dataclasses.fields(ALGORITHMS[name])}
-    small = {"pop_size": 13, "archive_size": 5, "depth": 2, "neighbors": 4}
+    small: dict[str, Any] = {"pop_size": 13, "archive_size": 5, "depth": 2, "neighbors": 4}
     variants = [small, small | {"variation": "binary"}] if "variation" in known else [small]
     return [make_algorithm(name, {k: v for k, v in s.items() if k in known}) for s in variants]
 

@@ -1,10 +1,15 @@
-"""Quality indicators of one front, `F` of shape (N, M). Objectives are minimised."""
+"""Quality indicators of one front, `F` of shape (N, M). Objectives are minimised.
+
+Distances compare all pairs of points, in linear memory.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from . import _checks
+from ._backends import host_backend as _host_backend
+from ._ops import nearest as _op
 
 __all__ = ["gd", "hypervolume", "igd", "igd_plus", "spacing", "spread"]
 
@@ -20,10 +25,15 @@ def _points(name: str, values: Any, like: _checks.Array | None = None) -> _check
     return points
 
 
-def _tree(points: _checks.Array) -> Any:
-    from scipy.spatial import cKDTree
-
-    return cKDTree(points, balanced_tree=False)
+def _nearest(
+    F: _checks.Array, others: _checks.Array | None = None, measure: int = _op.EUCLIDEAN
+) -> _checks.Array:
+    """Each point's distance to the nearest of the others, by default the rest of F."""
+    distances, own = np.empty((1, len(F))), others is None
+    _host_backend().run(
+        _op.nearest(F[None], (F if others is None else others)[None], measure, int(own), distances)
+    )
+    return distances[0]
 
 
 def gd(F: Any, reference: Any, form: str = "mean") -> float:
@@ -36,22 +46,20 @@ def gd(F: Any, reference: Any, form: str = "mean") -> float:
     """
     form = _checks.one_of("form", form, ("mean", "rss"))
     F = _points("F", F)
-    distances = _tree(_points("reference", reference, F)).query(F)[0]
+    distances = _nearest(F, _points("reference", reference, F))
     return float(distances.mean() if form == "mean" else np.sqrt((distances**2).sum()) / len(F))
 
 
 def igd(F: Any, reference: Any) -> float:
     """Inverted generational distance: the mean distance from a reference point to F."""
     F = _points("F", F)
-    return float(_tree(F).query(_points("reference", reference, F))[0].mean())
+    return float(_nearest(_points("reference", reference, F), F).mean())
 
 
 def igd_plus(F: Any, reference: Any) -> float:
     """Like `igd`, but a distance counts only the objectives in which F's point is worse."""
-    import moocore
-
     F = _points("F", F)
-    return float(moocore.igd_plus(F, ref=_points("reference", reference, F)))
+    return float(_nearest(_points("reference", reference, F), F, _op.SHORTFALL).mean())
 
 
 def hypervolume(F: Any, ref_point: Any, approximate: bool = False) -> float:
@@ -83,7 +91,7 @@ def spacing(F: Any, ddof: int = 1) -> float:
     """Schott's spacing: the standard deviation, over N - ddof, of the L1 distances between each
     point and its nearest neighbour. A single point gives 0."""
     F, ddof = _points("F", F), _checks.whole_number("ddof", ddof, 0, 1)
-    return float(_tree(F).query(F, k=2, p=1)[0][:, 1].std(ddof=ddof)) if len(F) > 1 else 0.0
+    return float(_nearest(F, measure=_op.MANHATTAN).std(ddof=ddof)) if len(F) > 1 else 0.0
 
 
 def spread(F: Any, reference: Any) -> float:
@@ -102,8 +110,7 @@ def spread(F: Any, reference: Any) -> float:
         gaps = np.linalg.norm(np.diff(F, axis=0), axis=1)
         ends = np.linalg.norm(F[[0, -1]] - reference[reference.argmin(0)], axis=1).sum()
     else:
-        tree = _tree(F)
-        gaps = tree.query(F, k=2)[0][:, 1] if len(F) > 1 else np.zeros(0)
-        ends = tree.query(reference[reference.argmax(0)])[0].sum()
+        gaps = _nearest(F) if len(F) > 1 else np.zeros(0)
+        ends = _nearest(reference[reference.argmax(0)], F).sum()
     uneven = np.abs(gaps - gaps.mean()).sum() if len(gaps) else 0.0
     return float((ends + uneven) / (ends + gaps.sum())) if ends + gaps.sum() else 0.0

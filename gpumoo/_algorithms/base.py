@@ -1,4 +1,4 @@
-"""An algorithm is a frozen dataclass of settings, and a `Search` that says which ops make a step."""
+"""An algorithm is a frozen dataclass of settings, and a `Search` that lists the ops of a step."""
 
 import dataclasses
 from abc import ABC, abstractmethod

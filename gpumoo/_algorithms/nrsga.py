@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._ops.dominator_count import dominator_count
-from .._ops.nearest import nearest
+from .._ops.nearest import EUCLIDEAN, nearest
 from .._ops.nrsga_fitness import nrsga_fitness
 from .._ops.rank import rank
 from .._ops.universal_sampling import universal_sampling
@@ -30,7 +30,7 @@ class _RankSearch(ElitistSearch):
         dominators, distance = self.batch.temporary((n,), np.int32), self.batch.temporary((n,))
         yield rank(F, violation, n, ranks)
         yield dominator_count(F, violation, dominators)
-        yield nearest(F, distance)
+        yield nearest(F, F, EUCLIDEAN, 1, distance)
         yield nrsga_fitness(ranks, dominators, distance, self.score[:, :n])
 
     def propose(self) -> Calls:

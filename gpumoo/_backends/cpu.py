@@ -13,8 +13,9 @@ from .op import Call
 from .sources import check_library_is_current, installed_directory
 
 INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
-_WORK_A_THREAD = 20_000  # below this, starting a thread costs more than it saves
+_WORK_A_THREAD = 30_000  # below this, starting a thread costs more than it saves
 _ROWS_A_PART = 2048
+_NO_BYTES = ctypes.c_char * 0
 _pack_header = struct.Struct("=Qqq").pack
 
 
@@ -46,7 +47,10 @@ def supported_instruction_sets() -> tuple[str, ...]:
 
 
 def _address(array: Array) -> int:
-    return array.ctypes.data
+    try:  # a third of the time of array.ctypes, but for writable contiguous arrays only
+        return ctypes.addressof(_NO_BYTES.from_buffer(array))
+    except (TypeError, ValueError):
+        return array.ctypes.data
 
 
 class CpuBackend(Backend):

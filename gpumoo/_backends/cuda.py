@@ -10,7 +10,7 @@ import numpy as np
 from .._checks import Array
 from .arguments import pack_arguments
 from .base import Backend, BackendUnavailable, Program
-from .op import KERNELS, Call
+from .op import Call, Kernel
 from .sources import device_source
 
 COMPILE_OPTIONS = ("--std=c++17", "--fmad=false")
@@ -23,6 +23,7 @@ SHARED_BYTES = 44 * 1024  # what every device grants unasked, less room for the 
 WORKSPACE_BYTES = 256 * 2**20
 WORK_A_LAUNCH = 2**32  # aims at a tenth of a second on a small card; a watchdog allows two
 _STEPS_A_GRAPH = 16
+_trial = Kernel("trial", {"values": "i4 n"})
 
 
 def cupy_is_installed() -> bool:
@@ -80,9 +81,9 @@ class CudaBackend(Backend):
             self._properties = self.cupy.cuda.runtime.getDeviceProperties(self.device_id)
             module = self.cupy.RawModule(code=device_source(), options=COMPILE_OPTIONS)
             self._function = functools.cache(lambda name: module.get_function(f"gpumoo_{name}"))
-        clock = self.zeros((1, 2), np.uint64)
-        self.run(KERNELS["tick"](clock))
-        if self.read(clock).tolist() != [[0, 1]]:
+        values = self.zeros((1, 3), np.int32)
+        self.run(_trial(values))
+        if self.read(values).tolist() != [[0, 1, 2]]:
             raise RuntimeError("a trial launch gave a wrong result")
 
     def describe(self) -> str:

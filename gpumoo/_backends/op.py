@@ -12,6 +12,7 @@ A signature describes each parameter for one run:
 Every array has a leading axis of runs, of length 1 if all runs share it.
 """
 
+import functools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -119,48 +120,52 @@ def op(signature: dict[str, str], **traits: Any) -> Callable[[Callable[..., None
 class Call:
     """An op with its arguments, checked but not yet run."""
 
-    __slots__ = ("arguments", "flat", "kernel", "runs", "sizes")
+    __slots__ = ("arguments", "flat", "kernel", "runs", "sizes", "work")
 
     def __init__(self, kernel: Kernel, arguments: tuple[Any, ...]) -> None:
-        self.kernel, self.arguments, self.runs = kernel, arguments, 1
+        self.kernel, self.arguments = kernel, arguments
         self.flat = [x for a in arguments for x in (a if isinstance(a, tuple) else (a,))]
-        if len(self.flat) != len(kernel.slots):
-            raise TypeError(f"{kernel.name} takes {', '.join(kernel.signature)}")
-        sizes: dict[str, int] = {}
-        for slot, value in zip(kernel.slots, self.flat):
-            if slot.dtype is None:
-                fits = type(value) is int and -(2**31) <= value < 2**31
-                sizes[slot.name] = value
-            else:
-                fits = self._array_fits(slot, value, sizes)
-            if not fits:
-                found = f"{value.dtype} {value.shape}" if hasattr(value, "shape") else repr(value)
-                raise TypeError(f"{kernel.name}: {slot} does not fit {found}, given {sizes}")
-        self.sizes = Sizes(**sizes)
-
-    def _array_fits(self, slot: Slot, array: Any, sizes: dict[str, int]) -> bool:
-        runs, *shape = array.shape
-        if array.dtype != slot.dtype or len(shape) != len(slot.sizes):
-            return False
-        if runs != 1:
-            if self.runs not in (1, runs):
-                return False
-            self.runs = runs
-        for name, size in zip(slot.sizes, shape):
-            if name[-1] == "?":
-                if size not in (0, sizes[name[:-1]]):
-                    return False
-            elif size != (int(name) if name.isdigit() else sizes.setdefault(name, size)):
-                return False
-        return array.flags.c_contiguous or array[:1].flags.c_contiguous
-
-    @property
-    def work(self) -> int:
-        if self.kernel.work:
-            return self.kernel.work(self.sizes)
-        return sum(math.prod(a.shape[1:]) for a in self.flat if type(a) is not int)
+        layouts = [v if type(v) is int else (v.dtype, v.shape, v.strides) for v in self.flat]
+        self.runs, self.sizes, self.work = _check(kernel, *layouts)
 
     def parts(self, rows_each: int) -> int:
         """How many teams share a run, if each takes about so many rows."""
-        rows = getattr(self.sizes, self.kernel.split) if self.kernel.split else 1
-        return max(1, -(-rows // rows_each))
+        if self.kernel.split is None:
+            return 1
+        return max(1, -(-getattr(self.sizes, self.kernel.split) // rows_each))
+
+
+@functools.lru_cache(maxsize=1024)
+def _check(kernel: Kernel, *layouts: Any) -> tuple[int, Sizes, int]:
+    """The number of runs, the named sizes, and the work a run."""
+    if len(layouts) != len(kernel.slots):
+        raise TypeError(f"{kernel.name} takes {', '.join(kernel.signature)}")
+    sizes: dict[str, int] = {}
+    for slot, layout in zip(kernel.slots, layouts):
+        if not _fits(slot, layout, sizes):
+            raise TypeError(f"{kernel.name}: {slot} does not fit {layout}, given {sizes}")
+    runs, named = sizes.pop("runs", 1), Sizes(**sizes)
+    values = sum(math.prod(layout[1][1:]) for layout in layouts if type(layout) is not int)
+    return runs, named, kernel.work(named) if kernel.work else values
+
+
+def _fits(slot: Slot, layout: Any, sizes: dict[str, int]) -> bool:
+    if slot.dtype is None or type(layout) is int:
+        sizes[slot.name] = layout
+        return slot.dtype is None and type(layout) is int and -(2**31) <= layout < 2**31
+    dtype, (runs, *shape), strides = layout
+    if dtype != slot.dtype or len(shape) != len(slot.sizes):
+        return False
+    if runs != 1 and runs != sizes.setdefault("runs", runs):
+        return False
+    for axis, (name, size) in enumerate(zip(slot.sizes, shape), 1):
+        if name.endswith("?"):
+            allowed = [0, sizes[name[:-1]]]
+        else:
+            allowed = [int(name) if name.isdigit() else sizes.setdefault(name, size)]
+        packed = (
+            size == 1 or 0 in shape or strides[axis] == dtype.itemsize * math.prod(shape[axis:])
+        )
+        if size not in allowed or not packed:
+            return False
+    return True

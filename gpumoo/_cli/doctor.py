@@ -1,14 +1,17 @@
 """gpumoo doctor"""
 
+from typing import TYPE_CHECKING
+
 import click
 
-from .._backends import NAMES, Backend, BackendUnavailable, get_backend
-from .._backends.cuda import CudaBackend
 from .._text import one_line
 from .._version import __version__
 
+if TYPE_CHECKING:
+    from .._backends import Backend
 
-def _examine(backend: Backend) -> bool:
+
+def _examine(backend: "Backend") -> bool:
     from .._selfcheck import check
 
     click.echo(f"{backend.name}: {backend.describe()}")
@@ -26,6 +29,9 @@ def _examine(backend: Backend) -> bool:
 @click.command()
 def doctor() -> int:
     """Show which backends work, and check each against numpy."""
+    from .._backends import NAMES, BackendUnavailable, get_backend
+    from .._backends.cuda import CudaBackend
+
     click.echo(f"gpumoo {__version__}")
     healthy = True
     for name in NAMES:
@@ -37,5 +43,5 @@ def doctor() -> int:
             else:
                 healthy &= _examine(backend)
         except BackendUnavailable as error:
-            click.echo(f"{name}: {one_line(str(error))}")
+            click.echo(f"{name}: {one_line(str(error)).removeprefix(f'the {name} backend is ')}")
     return 0 if healthy else 1

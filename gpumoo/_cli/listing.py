@@ -1,25 +1,34 @@
 """gpumoo list"""
 
 import dataclasses
+import textwrap
+from collections.abc import Sequence
+from itertools import zip_longest
 
 import click
 
-from .._algorithms import ALGORITHMS
-from .._problems.benchmark import BENCHMARKS, get_problem, options_of
+from .._text import one_line
 from .output import print_table
 
 
 @click.command("list")
 def list_names() -> None:
     """List the algorithms and problems, with their settings."""
-    rows = []
+    from .._algorithms import ALGORITHMS
+    from .._problems.benchmark import BENCHMARKS, get_problem, options_of
+
+    rows: list[Sequence[str]] = []
     for name, kind in sorted(ALGORITHMS.items()):
         defaults = [(field.name, field.default) for field in dataclasses.fields(kind)]
         settings = " ".join(
             f"{key}={'auto' if value is None else value}" for key, value in defaults
         )
-        rows += [[name, kind.__doc__ or ""], ["", settings]]
-    print_table(["algorithm", "what it is, and its settings (--set)"], rows, text_columns=2)
+        lines = [
+            *textwrap.wrap(one_line(kind.__doc__ or ""), 80),
+            *textwrap.wrap(settings, 80, initial_indent="--set "),
+        ]
+        rows += zip_longest([name], lines, fillvalue="")
+    print_table(["algorithm", "what it is, and its settings"], rows, text_columns=2)
     click.echo()
     problems = map(get_problem, sorted(BENCHMARKS))
     rows = [[p.name, " ".join(options_of(p.name)), str(p.n_var), str(p.n_obj)] for p in problems]

@@ -107,9 +107,8 @@ def run(
     if as_json:
         _print_json(rows, scorer, used.name, seconds)
         return
-    click.echo(
-        f"{algorithm_label(chosen)} on {spec.label}: {len(rows):,} runs of {rows[0]['evaluations']:,} evaluations\n"
-    )
+    size = f"{len(rows):,} runs of {rows[0]['evaluations']:,} evaluations"
+    click.echo(f"{algorithm_label(chosen)} on {spec.label}: {size}\n")
     _print_metrics(rows, scorer)
     click.echo(f"backend {used.name} ({used.describe()}), {seconds:.2f} s")
 

@@ -24,7 +24,8 @@ def sweep(study: Path, out: Path, scheduler: str | None, backend: str | None) ->
     tally = run_study(read_study(study), out, backend, scheduler)
     seconds = time.perf_counter() - began
     notice(
-        f"{tally.computed:,} runs done in {seconds:.1f} s; {tally.already_stored:,} were already in {out}"
+        f"{tally.computed:,} runs done in {seconds:.1f} s; "
+        f"{tally.already_stored:,} were already in {out}"
     )
     for title, error in tally.failures.items():
         notice(f"error: {describe_failure(title, error)}")

@@ -1,4 +1,4 @@
-"""The columns of a store. Every file of a data set has the same ones, so any reader can join them."""
+"""The columns of a store. Every file of a data set has the same, so any reader can join them."""
 
 import dataclasses
 
@@ -11,7 +11,13 @@ FORMAT_VERSION = 1
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
 _VECTOR = pa.list_(_REAL)
-_TYPES = {int: _WHOLE, int | None: _WHOLE, float: _REAL, float | None: _REAL, str: _TEXT}
+_TYPES: dict[object, pa.DataType] = {
+    int: _WHOLE,
+    int | None: _WHOLE,
+    float: _REAL,
+    float | None: _REAL,
+    str: _TEXT,
+}
 _RUN = {
     "run_id": _TEXT,
     "problem": _TEXT,

@@ -59,6 +59,10 @@ class Scorer:
     def approximate(self) -> bool:
         return len(self.signs) > MAX_EXACT_OBJECTIVES
 
+    @functools.cached_property
+    def _minimised_front(self) -> Array | None:
+        return None if self.front is None else self.front * self.signs
+
     def measure(self, metric: str, F: Array) -> float | None:
         """Of `measurable` points. None stands for what cannot be measured."""
         if metric == "hypervolume" and self.ref_point is not None:
@@ -67,7 +71,7 @@ class Scorer:
         if metric == "spacing" and len(F):
             return metrics.spacing(F)
         if metric != "hypervolume" and self.front is not None and len(F):
-            return getattr(metrics, metric)(F * self.signs, self.front * self.signs)
+            return getattr(metrics, metric)(F * self.signs, self._minimised_front)
         return None
 
     def score(self, F: Array) -> dict[str, float | None]:

@@ -109,7 +109,8 @@ def _name(table: dict[str, Any]) -> Any:
 
 def _parse(source: Mapping[str, Any], folder: Path) -> Study:
     table = {one_of("key", key, _KEYS): value for key, value in _folded(source).items()}
-    problems, algorithms = {}, {}
+    problems: dict[str, ProblemSpec] = {}
+    algorithms: dict[Algorithm, None] = {}
     for number, entry in enumerate(_entries(table, "problems"), 1):
         with _within(f"problem {number}"):
             options = (

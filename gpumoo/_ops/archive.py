@@ -9,12 +9,11 @@ _VICTIM = 8
 
 
 def _scratch(sizes: Sizes) -> int:
-    return 4 * (sizes.room + 1) * sizes.obj + 20 * sizes.room + 40
+    return (sizes.room + 2) * (4 * sizes.obj + 24) + 32
 
 
-def _cells(members: Array, outsider: Array, depth: int) -> Array:
-    """Each member's cell, then the outsider's, with 2**depth cells an objective over them all."""
-    F = np.concatenate([members, outsider[:, None]], axis=1)
+def _cells(F: Array, depth: int) -> Array:
+    """Each point's cell, with 2**depth cells an objective over their finite range."""
     low, high = finite_extent(F, axis=1)
     half_range = 0.5 * high - 0.5 * low
     fraction = (0.5 * clamp(F, low, high) - 0.5 * low) / half_range
@@ -23,13 +22,9 @@ def _cells(members: Array, outsider: Array, depth: int) -> Array:
     )
 
 
-def _beside_outsider(cells: Array) -> Array:
-    return (cells[:, :-1] == cells[:, -1:]).all(2)
-
-
 def _victims(members: Array, outsider: Array, depth: int, word: Array) -> Array:
     """A random member of a most crowded cell, or -1 if the outsider's is as crowded."""
-    cells = _cells(members, outsider, depth)
+    cells = _cells(np.concatenate([members, outsider[:, None]], axis=1), depth)
     order = np.lexsort(cells[:, :-1].transpose(2, 0, 1), axis=-1)
     ascending = np.take_along_axis(cells, order[..., None], 1)
     cell_number = np.diff(ascending, axis=1, prepend=-1).any(2).cumsum()
@@ -37,7 +32,7 @@ def _victims(members: Array, outsider: Array, depth: int, word: Array) -> Array:
     np.put_along_axis(crowd, order, np.bincount(cell_number)[cell_number].reshape(order.shape), 1)
     crowded = crowd == crowd.max(1, keepdims=True)
     victim = (crowded.cumsum(1) > below(word, crowded.sum(1))[:, None]).argmax(1)
-    return np.where(_beside_outsider(cells).sum(1) < crowd.max(1), victim, -1)
+    return np.where((cells[:, :-1] == cells[:, -1:]).all(2).sum(1) < crowd.max(1), victim, -1)
 
 
 def _offer(
@@ -86,15 +81,14 @@ def paes_accept(rng: Array, current: Points, mutant: Points, depth: int, archive
     """Drops a dominated mutant and accepts one that dominates the current point or a member.
     Any other is archived, and accepted if its cell is no more crowded than the current point's."""
 
-    def crowd_of(point: Points) -> Array:
-        beside = _beside_outsider(_cells(archive.F, point.F[:, 0], depth))
-        return (beside & np.isfinite(archive.violation)).sum(1)
-
     worse = dominates(*current[1:], *mutant[1:])[:, 0]
     improves, lost = dominates(*mutant[1:], *current[1:])[:, 0], np.isinf(current.violation[:, 0])
     dominated, dominating = _offer(rng, mutant, 0, depth, archive, wanted=~worse)
     accept = ~dominated & (improves | dominating)
     if (undecided := ~dominated & ~accept).any():
-        accept |= undecided & (crowd_of(mutant) <= crowd_of(current))
+        cells = _cells(np.concatenate([mutant.F, current.F, archive.F], axis=1), depth)
+        beside = (cells[:, :2, None] == cells[:, None, 2:]).all(3)
+        around_mutant, around_current = (beside & np.isfinite(archive.violation)[:, None]).sum(2).T
+        accept |= undecided & (around_mutant <= around_current)
     for kept, offered in zip(current, mutant):
         kept[accept | lost] = offered[accept | lost]

@@ -51,8 +51,9 @@ def take_rows(array: Array, rows: Array) -> Array:
     return array[np.arange(len(array)).reshape(-1, *[1] * (rows.ndim - 1)), rows]
 
 
-def slabs(runs: int, rows: int, others: int) -> Iterable[tuple[slice, slice]]:
+def slabs(shape: tuple[int, ...], others: int) -> Iterable[tuple[slice, slice]]:
     """Slices of runs and of rows, small enough to compare each row with `others` points."""
+    runs, rows = shape
     rows_at_once = max(1, min(rows, PAIRS_AT_ONCE // max(others, 1)))
     runs_at_once = max(1, PAIRS_AT_ONCE // max(rows_at_once * others, 1))
     for run in range(0, runs, runs_at_once):

@@ -8,11 +8,12 @@ from .common import Array, op, sort_scratch
 
 @op(
     {"F": "f8 n obj", "ranks": "i4 n", "distance": "f8 n"},
-    scratch=lambda s: 48 * s.n + 16 + sort_scratch(s.n),
+    scratch=lambda s: 56 * s.n + 16 + sort_scratch(s.n),
     work=lambda s: 16 * s.n * s.obj,
     tiled=tiled.crowding,
 )
 def crowding(F: Array, ranks: Array, distance: Array) -> None:
+    """`ranks` are those of `rank`: they run from 0 without a gap."""
     sorted_ranks = np.sort(ranks, axis=1)
     is_first = (np.diff(sorted_ranks, axis=1, prepend=-1) != 0).ravel()
     is_last = np.roll(is_first, -1)

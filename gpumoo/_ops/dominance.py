@@ -12,5 +12,5 @@ from .ordinals import ordinals, pairs_dominating
 )
 def dominance(F: Array, violation: Array, matrix: Array) -> None:
     columns = ordinals(F, violation)
-    for runs, rows in slabs(*matrix.shape):
+    for runs, rows in slabs(F.shape[:2], F.shape[1]):
         matrix[runs, rows] = pairs_dominating(columns[:, runs, rows], columns[:, runs])

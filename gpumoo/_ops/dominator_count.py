@@ -14,5 +14,5 @@ from .ordinals import ordinals, pairs_dominating
 )
 def dominator_count(F: Array, violation: Array, counts: Array) -> None:
     negated = -ordinals(F, violation)  # turns dominance round, so that the sums run along rows
-    for runs, rows in slabs(*counts.shape, counts.shape[1]):
+    for runs, rows in slabs(counts.shape, counts.shape[1]):
         counts[runs, rows] = pairs_dominating(negated[:, runs, rows], negated[:, runs]).sum(2)

@@ -74,7 +74,7 @@ class Update:
         """For each member the index of the first source that dominates it, or -1."""
         (a, a_violation), (b, b_violation) = self.scores(sources), self.scores(members)
         found = np.empty(members.rows.shape, int)
-        for runs, part in slabs(*members.rows.shape, a.shape[1]):
+        for runs, part in slabs(members.rows.shape, a.shape[1]):
             own = b[runs, part, None], b_violation[runs, part, None]
             beaten = (
                 dominates(a[runs, None], a_violation[runs, None], *own) & sources.valid[runs, None]

@@ -104,7 +104,7 @@ def _cascade_up(u: Update, k: Array, left: Members) -> None:
         u.starts[runs, k + 1] += rises.sum(1)
         risen = u.stretch(runs, begin, u.starts[runs, k + 1])
         u.set_ranks(risen, k)
-        k, left = k[rises.any(1)] + 1, risen.only(rises.any(1))
+        k, left = k[risen.sizes > 0] + 1, risen.only(risen.sizes > 0)
 
 
 @op({"point": "f8 obj", "search": "int", "fronts": "fronts n", "found": "i4 1"}, scratch=_scratch)

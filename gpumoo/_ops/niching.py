@@ -20,7 +20,7 @@ def associate(
 ) -> None:
     """Each scaled point's nearest unit direction, and its squared distance from that line."""
     scaled, units = (F - ideal[:, None]) / scale[:, None], directions[0]
-    for part in slabs(*niche.shape, len(units)):
+    for part in slabs(niche.shape, len(units)):
         products = (f[..., None] * w for f, w in zip(np.moveaxis(scaled[part], 2, 0), units.T))
         along = greater(0.0, ordered_sum(products))
         niche[part] = along.argmax(2)

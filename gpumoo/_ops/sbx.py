@@ -1,13 +1,14 @@
 """Simulated binary crossover, in Deb's bounded form."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from .common import Array, greater, lesser, op, squared, take_rows
-from .elementary import power
+from .common import Array, clamp, op, take_rows
+from .exponent import Exponent, by_exponent
 from .random import draw, uniform
 
-_PAIR, _VARIABLE = 3, 4
-_SITES_AT_ONCE = 8192  # keeps the temporaries in the cache
+_PAIR, _VARIABLE, _CHOICE = 3, 4, 16
 
 #: Pair p makes child p and, where there is such a row, child p + pairs.
 MATING = {
@@ -22,7 +23,7 @@ MATING = {
 
 @op(
     MATING | {"eta": "f8", "children": "f8 k var"},
-    scratch=lambda s: 4 * s.pairs * (s.var + 1) + 32,
+    scratch=lambda s: 4 * s.pairs * (s.var + s.var // 32 + 2) + 40,
     work=lambda s: 64 * s.pairs * s.var,
 )
 def sbx(
@@ -40,34 +41,31 @@ def sbx(
     first, second = take_rows(X, parents[..., 0]), take_rows(X, parents[..., 1])
     planes = draw(rng, _VARIABLE, -(-pairs * n_var // 4))
     words = planes.transpose(1, 0, 2).reshape(runs, -1)[:, : pairs * n_var].reshape(first.shape)
+    masks = draw(rng, _CHOICE, pairs * -(-n_var // 32))[0].astype("<u4").reshape(runs, pairs, -1)
+    chosen = np.unpackbits(masks.view(np.uint8), axis=2, count=n_var, bitorder="little").view(bool)
     crosses = uniform(draw(rng, _PAIR, pairs)[0]) < probability[:, None]
-    wanted = crosses[..., None] & (words & 1).astype(bool) & (first != second)
+    sites = np.flatnonzero(crosses[..., None] & chosen)
     first_flat, second_flat, words = first.reshape(-1), second.reshape(-1), words.reshape(-1)
-    for own_eta in np.unique(eta):
-        sites = np.flatnonzero(wanted & (eta == own_eta)[:, None, None])
-        for begin in range(0, len(sites), _SITES_AT_ONCE):
-            at = sites[begin : begin + _SITES_AT_ONCE]
-            variable = at % n_var
-            bounds = lower[0][variable], upper[0][variable]
-            crossed = _cross(first_flat[at], second_flat[at], *bounds, words[at], own_eta)
-            first_flat[at], second_flat[at] = crossed
+    for exponent, group in by_exponent(eta, sites // (pairs * n_var)):
+        at = sites[group]
+        a, b, u, variable = first_flat[at], second_flat[at], uniform(words[at]), at % n_var
+        down, up = _crossed(a, b, lower[0][variable], upper[0][variable], u, exponent)
+        first_is_upper = (words[at] & 1).astype(bool)
+        first_flat[at], second_flat[at] = (
+            np.where(first_is_upper, up, down),
+            np.where(first_is_upper, down, up),
+        )
     children[:, :pairs] = first
     children[:, pairs:] = second[:, : children.shape[1] - pairs]
 
 
-def _cross(a: Array, b: Array, bottom: Array, top: Array, word: Array, eta: float) -> list[Array]:
-    low, high, u = np.minimum(a, b), np.maximum(a, b), uniform(word)
+def _crossed(
+    a: Array, b: Array, bottom: Array, top: Array, u: Array, exponent: Exponent
+) -> Iterator[Array]:
+    """The child on the lower side, then that on the upper."""
+    low, high = np.minimum(a, b), np.maximum(a, b)
     gap = high - low
-    middle = low + 0.5 * gap
-    down = greater(middle - 0.5 * gap * _spread_factor(gap, low - bottom, u, eta), bottom)
-    up = lesser(middle + 0.5 * gap * _spread_factor(gap, top - high, u, eta), top)
-    swap = (word & 2).astype(bool)
-    return [np.where(swap, up, down), np.where(swap, down, up)]
-
-
-def _spread_factor(gap: Array, room: Array, u: Array, eta: float) -> Array:
-    ratio = gap / (gap + 2.0 * room)
-    beyond = squared(squared(squared(squared(ratio)))) if eta == 15 else power(ratio, eta + 1.0)
-    scaled = u * (2.0 - beyond)
-    base = np.where(scaled <= 1.0, scaled, 1.0 / (2.0 - scaled))
-    return np.sqrt(np.sqrt(np.sqrt(np.sqrt(base)))) if eta == 15 else power(base, 1.0 / (eta + 1.0))
+    for half, room in ((-0.5, low - bottom), (0.5, top - high)):
+        scaled = u * (2.0 - exponent.power(gap / (gap + 2.0 * room)))
+        spread = exponent.root(np.where(scaled <= 1.0, scaled, 1.0 / (2.0 - scaled)))
+        yield np.where(gap > 0, clamp(low + 0.5 * gap + half * gap * spread, bottom, top), a)

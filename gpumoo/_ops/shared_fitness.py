@@ -19,7 +19,7 @@ def shared_fitness(F: Array, dominators: Array, sigma: Array, alpha: Array, fitn
     n = F.shape[1]
     low, high = finite_extent(F, axis=1)
     ranges = np.where(high > low, high - low, 1.0)
-    for runs, rows in slabs(*fitness.shape, n):
+    for runs, rows in slabs(fitness.shape, n):
         own, others = dominators[runs, rows, None], dominators[runs, None]
         radius, exponent = sigma[runs, None, None], alpha[runs, None, None]
         offsets = (

@@ -65,7 +65,7 @@ def _sort(merge: Callable[..., Call], order: Any, spare: Any) -> Generator[Call,
 
 
 def rank(call: Call, allocate: Allocate) -> Iterator[Call] | None:
-    """In sorted order a tile's ranks depend only on earlier tiles, however many fronts there are."""
+    """In sorted order a tile's ranks depend on earlier tiles only, whatever the fronts."""
     F, violation, limit, ranks = call.arguments
 
     def stages() -> Iterator[Call]:

@@ -21,6 +21,6 @@ def universal_sampling(rng: Array, fitness: Array, parents: Array) -> None:
     order = np.argsort(uniform(draw(rng, _SHUFFLE, count)[0]), axis=1, kind="stable")
     pointers = (uniform(draw(rng, _OFFSET, 1)[0]) + order) * (wheel[:, -1:] / count)
     chosen = np.empty(order.shape, np.int32)
-    for runs, part in slabs(*order.shape, n):
+    for runs, part in slabs(order.shape, n):
         chosen[runs, part] = (wheel[runs, None, :-1] <= pointers[runs, part, None]).sum(2)
     parents[...] = chosen.reshape(parents.shape)

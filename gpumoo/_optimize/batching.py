@@ -16,7 +16,8 @@ def check_fits(backend: Backend, shape: RunShape, runs: int) -> None:
     if runs * shape.bytes > 2**24 and runs > (fitting := runs_that_fit(backend, shape)):
         raise ValueError(
             f"{runs:,} runs need about {runs * _COPIES * shape.bytes / 2**30:,.1f} GiB, and the "
-            f"memory free for {backend.name} holds {fitting:,}; use fewer seeds or a smaller population"
+            f"memory free for {backend.name} holds {fitting:,}; "
+            "use fewer seeds or a smaller population"
         )
 
 

@@ -17,7 +17,7 @@ BENCHMARKS: dict[str, Callable[..., "Benchmark"]] = {}
 
 
 class Benchmark(Problem):
-    """`evaluation` is the op that fills some points' F and violation; `front` makes n true points."""
+    """`evaluation` gives the op that fills F and violation; `front` makes n true points."""
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class Benchmark(Problem):
 
 
 def benchmark(*names: str) -> Callable[[Callable[..., Benchmark]], None]:
-    """Registers a function that makes a problem. That of a family gets the member's number first."""
+    """Registers a problem's maker. That of a family gets the member's number first."""
 
     def register(make: Callable[..., Benchmark]) -> None:
         for name in names:

@@ -45,7 +45,8 @@ def far_apart(F: Array, n: int) -> Array:
     if n * len(F) > 10**8:  # too many for that; the points are scattered anyway
         return F[:n]
     scaled = np.ascontiguousarray((F / np.maximum(np.ptp(F, axis=0), 1e-300)).T)
-    gaps, chosen = np.full(len(F), np.inf), []
+    gaps = np.full(len(F), np.inf)
+    chosen: list[np.intp] = []
     while len(chosen) < n and gaps.max() > 0:
         chosen.append(gaps.argmax())
         gaps = np.minimum(gaps, ((scaled - scaled[:, chosen[-1], None]) ** 2).sum(0))

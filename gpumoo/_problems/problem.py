@@ -60,7 +60,8 @@ class Problem:
         self.maximize = self._signs < 0
         for v in np.flatnonzero(self.integer & (np.ceil(self.lower) > self.upper)):
             raise ValueError(
-                f"integer variable {v} has no whole number between {self.lower[v]} and {self.upper[v]}"
+                f"integer variable {v} has no whole number "
+                f"between {self.lower[v]} and {self.upper[v]}"
             )
         self.name = name or str(getattr(fn, "__name__", "problem"))
         self._fn, self._constraints = fn, constraints

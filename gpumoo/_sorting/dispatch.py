@@ -93,7 +93,7 @@ def _for_host(job: Job, F: Array, maximize: Any, violation: Any, nan: str, backe
         return result
     by_set = result.reshape(-1, *result.shape[F.ndim - 2 :])
     if not backend.on_device:
-        backend.run(*job.calls(backend, _uploaded(backend, host), by_set))
+        backend.run(*job.calls(backend, host, by_set))
         return result
     for piece in _pieces(backend, job, *host.F.shape):
         part = backend.zeros(by_set[piece].shape, job.dtype)

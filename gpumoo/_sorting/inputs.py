@@ -15,7 +15,7 @@ _NONE_FOUND = np.iinfo(np.uint64).max
 
 
 class Populations(NamedTuple):
-    """Doubles of shape (sets, N, M) to be minimised, without NaN."""
+    """Contiguous doubles of shape (sets, N, M) to be minimised, without NaN."""
 
     F: Any  # compares exactly as the input does
     violation: Any
@@ -78,10 +78,10 @@ def host_array(F: Any) -> Array:
 def from_host(F: Array, maximize: Any, violation: Array | None, nan: str) -> Populations:
     shape = (math.prod(F.shape[:-2]), *F.shape[-2:])
     if doubles_are_exact(F):
-        forms = [F.astype(np.float64, copy=False).reshape(shape)]
+        forms = [F.astype(np.float64, "C", copy=not F.flags.aligned).reshape(shape)]
     else:
         with np.errstate(over="ignore"):
-            forms = [_places(F).reshape(shape), F.astype(np.float64).reshape(shape)]
+            forms = [_places(F).reshape(shape), F.astype(np.float64, "C").reshape(shape)]
     if maximize is not False:
         forms = [form * objective_signs(maximize, shape[2]) for form in forms]
     excess = NO_VIOLATION
@@ -97,7 +97,7 @@ def from_host(F: Array, maximize: Any, violation: Array | None, nan: str) -> Pop
         # Places leave infinity free to mark the rows that come after every violation.
         excess = np.where(missing, np.inf, np.where(excess > 0, _places(excess), 0.0))
         forms = [np.where(missing[..., None], 0.0, form) for form in forms]
-    return Populations(forms[0], excess, *forms[1:])
+    return Populations(forms[0], np.ascontiguousarray(excess), *forms[1:])
 
 
 def from_device(

@@ -63,9 +63,9 @@ def examine(column: Any) -> Cells:
     )
     missing = _mask(pc.is_in(text, pa.array(MISSING)))
     # A unit is dropped only if every cell has the same one.
-    if not missing.all() and (unit := re.search(_UNIT, text[int(missing.argmin())].as_py())):
-        if (_mask(pc.match_substring(text, unit[0])) | missing).all():
-            text = pc.replace_substring(text, unit[0], "", max_replacements=1)
+    unit = re.search(_UNIT, text[int(missing.argmin())].as_py())
+    if unit and (_mask(pc.match_substring(text, unit[0])) | missing).all():
+        text = pc.replace_substring(text, unit[0], "", max_replacements=1)
     readable = {mark: _mask(pc.match_substring_regex(text, SPELLINGS[mark])) for mark in ".,"}
     return Cells(text, missing, readable)
 
@@ -91,6 +91,10 @@ def decimal_mark(sheet: Sheet, column: int, cells: Cells, elsewhere: set[str]) -
     return usual
 
 
+def with_decimal_point(text: Any) -> Any:
+    return pc.replace_substring(pc.replace_substring(text, ".", ""), ",", ".")
+
+
 def parse(sheet: Sheet, column: int, cells: Cells, mark: str) -> Any:
     """An Arrow array, null where a cell is missing."""
     if (unreadable := ~(cells.readable[mark] | cells.missing)).any():
@@ -98,7 +102,7 @@ def parse(sheet: Sheet, column: int, cells: Cells, mark: str) -> Any:
         raise sheet.error(int(unreadable.argmax()), column, cause)
     text = pc.if_else(cells.missing, None, cells.text)
     if mark == ",":
-        text = pc.replace_substring(pc.replace_substring(text, ".", ""), ",", ".")
+        text = with_decimal_point(text)
     try:
         values = text.cast(pa.float64())
     except pa.ArrowInvalid:

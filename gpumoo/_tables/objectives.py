@@ -1,6 +1,7 @@
 """Which columns are the objectives, and their values."""
 
 import unicodedata
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -76,11 +77,8 @@ def choose_objectives(
 ) -> Objectives:
     if not sheet.columns or not len(sheet.columns[0]):
         raise ValueError(f"{sheet.source} has no rows")
-    texts = (
-        {c: examine(column) for c, column in enumerate(sheet.columns)}
-        if sheet.lines is not None
-        else {}
-    )
+    with ThreadPoolExecutor() as pool:  # Arrow releases the GIL
+        texts = dict(enumerate(pool.map(examine, sheet.columns if sheet.lines is not None else [])))
     numeric = [c for c, column in enumerate(sheet.columns) if _has_numeric_type(column)]
     numeric += [
         c for c, cells in texts.items() if 0 < (~cells.missing).sum() >= 2 * cells.words.sum()

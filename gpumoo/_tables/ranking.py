@@ -22,7 +22,8 @@ def rank_rows(
         places = ", ".join(objectives.sheet.place(int(row)) for row in rows[:5]) + ", ..." * (
             len(rows) > 5
         )
-        message = f"no rank for {len(rows):,} row{'s' * (len(rows) > 1)} with an empty objective: {places}"
+        count = f"{len(rows):,} row{'s' * (len(rows) > 1)}"
+        message = f"no rank for {count} with an empty objective: {places}"
         warnings.warn(message, GpumooWarning, 2)
     F, added = objectives.F[~empty], {}
     for function in (_sorting.rank, _sorting.crowding)[: 1 + crowding]:

@@ -1,6 +1,7 @@
 """Writes a table's rows as UTF-8 CSV."""
 
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, BinaryIO
 
 import pyarrow as pa
@@ -8,6 +9,7 @@ import pyarrow.compute as pc
 
 from .._checks import Array, GpumooWarning
 from .._text import FORMULA
+from .numbers import with_decimal_point
 from .objectives import folded
 from .sheet import Sheet
 
@@ -60,17 +62,20 @@ def write_csv(
     sheet: Sheet, added: dict[str, Any], rows: Array | None, verbatim: bool, stream: BinaryIO
 ) -> None:
     names = [*sheet.names, *(_unused(name, sheet.names) for name in added)]
-    columns, guarded = [], 0
-    for c, (name, column) in enumerate(zip(names, [*sheet.columns, *added.values()])):
+
+    def cells(c: int, column: Any) -> tuple[Any, int]:
         text = _as_text(column if rows is None else column.take(rows))
         if c in sheet.decimal_commas and not verbatim:
-            text = pc.replace_substring(pc.replace_substring(text, ".", ""), ",", ".")
-        text = pa.concat_arrays([pa.array([name], pa.string()), text])
-        if not verbatim:
-            text, count = _guarded(text)
-            guarded += count
-        columns.append(_quoted(text))
-    if guarded:
+            text = with_decimal_point(text)
+        text = pa.concat_arrays([pa.array([names[c]], pa.string()), text])
+        text, guarded = (text, 0) if verbatim else _guarded(text)
+        return _quoted(text), guarded
+
+    with ThreadPoolExecutor() as pool:  # Arrow releases the GIL
+        columns, counts = zip(
+            *pool.map(cells, range(len(names)), [*sheet.columns, *added.values()])
+        )
+    if guarded := sum(counts):
         message = (
             f"put ' before {guarded:,} cells that a spreadsheet would run; --verbatim leaves them"
         )

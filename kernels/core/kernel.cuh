@@ -7,14 +7,20 @@
 //   each(n, body)              body(i) for all i, in any order
 //   each(rows, cols, body)     body(row, col)
 //   each_where(rows, cols, wanted, load, compute, store)
-//                              store(r, c, compute(load(r, c))) where wanted(r, c)
+//                              store(r, c, compute(load(r, c))) where bit c % 32
+//                              of wanted(r, c / 32) is set
+//   each_draw(rng, purpose, elements, body)   body(i, random words), i from 0
+//   copy_rows(rows, cols, from, to)           between the pointers from(r) and to(r)
 //   once(body)                 body() on one thread, with a barrier before it too
-//   sum, least, first          reductions of integers, doubles and predicates
+//   sum, least, first          reductions of integers, doubles (skipping NaN) and predicates
 //   scan, compact, sort        running sums, the indices that pass a test, a stable argsort
 //   slide(values, range, by)   moves a range of integers up or down in place
-//   add, set_bits, lower       atomic updates; claim(p, v) fills a place that holds -1
+//   add, set_bits, lower       atomic updates
+//   claim(place, value)        atomically fills a place that holds -1, and returns its holder
 //   take<T>(n)                 scratch memory, as much as the op's `scratch` declares
 //   share(n)                   this team's rows, in an op that is `split` among several teams
+//
+// `Lanes` holds the LANES doubles that one thread computes with at once.
 #pragma once
 #include "random.cuh"
 #include "views.cuh"
@@ -85,6 +91,18 @@ template <class Next, class... Rest> struct Signature<void(Team&, Next, Rest...)
 #include "../cpu/team.h"
 #endif
 
+INLINE Lanes& lanes_at(double* values) { return *reinterpret_cast<Lanes*>(values); }
+
+// value(row, col) for some rows, as [col][row - rows.begin], padded to a multiple of LANES.
+template <class Value>
+INLINE Matrix<double> transposed(Team& team, Range rows, int cols, Value value) {
+  const int padded = ceil_div(rows.size(), LANES) * LANES;
+  const Matrix<double> columns{team.take<double>(i64(cols) * padded), cols, padded};
+  team.each(cols, padded,
+            [&](int c, int k) { columns[c][k] = value(lesser(rows.begin + k, rows.end - 1), c); });
+  return columns;
+}
+
 template <class Value> INLINE double most(Team& team, int n, Value value) {
   return 0.0 - team.least(n, [&](int i) { return -value(i); });
 }
@@ -94,8 +112,9 @@ struct Extent {
   double low, high;
 };
 template <class Value> INLINE Extent finite_extent(Team& team, int n, Value value) {
-  return {team.least(n, [&](int i) { return is_finite(value(i)) ? value(i) : infinity(); }),
-          most(team, n, [&](int i) { return is_finite(value(i)) ? value(i) : -infinity(); })};
+  // An infinity turns into NaN here, which `least` passes over.
+  const auto finite = [&](int i) { return value(i) + (value(i) - value(i)); };
+  return {team.least(n, finite), most(team, n, finite)};
 }
 
 INLINE void copy_point(Team& team, Points from, int row, Points to, int slot) {

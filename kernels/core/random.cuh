@@ -2,9 +2,20 @@
 #pragma once
 #include "prelude.cuh"
 
-struct Words {
-  u32 a, b, c, d;
+template <class Word> struct WordsOf {
+  Word a, b, c, d;
 };
+using Words = WordsOf<u32>;
+
+// multiply(word, factor) gives the 64-bit product of two 32-bit numbers.
+template <class Word, class Multiply>
+INLINE WordsOf<Word> philox_round(WordsOf<Word> x, u64 seed, u32 round, Multiply multiply) {
+  const u32 key_low = u32(seed) + round * 0x9E3779B9u,
+            key_high = u32(seed >> 32) + round * 0xBB67AE85u;
+  const auto first = multiply(x.a, 0xD2511F53u), second = multiply(x.c, 0xCD9E8D57u);
+  return {Word(second >> 32) ^ (x.b ^ key_low), Word(second), Word(first >> 32) ^ (x.d ^ key_high),
+          Word(first)};
+}
 
 struct Rng {
   u64 seed, step;
@@ -12,20 +23,16 @@ struct Rng {
   // `purpose` keeps the draws of the ops of one step apart; each op has constants of its own.
   INLINE Words draw(u32 purpose, u32 element) const {
     Words x{element, purpose, u32(step), u32(step >> 32)};
-    u32 key_low = u32(seed), key_high = u32(seed >> 32);
-    for (int round = 0; round < 10; ++round) {
-      const u64 first = 0xD2511F53ull * x.a, second = 0xCD9E8D57ull * x.c;
-      x = {u32(second >> 32) ^ x.b ^ key_low, u32(second), u32(first >> 32) ^ x.d ^ key_high,
-           u32(first)};
-      key_low += 0x9E3779B9u;
-      key_high += 0xBB67AE85u;
-    }
+    for (int round = 0; round < 10; ++round)
+      x = philox_round(x, seed, round, [](u32 word, u64 factor) { return word * factor; });
     return x;
   }
 };
 
-// In (0, 1), from the upper 30 bits; the lower two stay free for coin flips.
-INLINE double uniform(u32 word) { return (int(word >> 2) + 0.5) * 0x1p-30; }
+// In (0, 1), from the upper 30 bits of a 32-bit word; the lower two stay free for coin flips.
+INLINE double uniform(u64 word) {
+  return from_bits(0x3ffull << 52 | word >> 2 << 22 | 1 << 21) - 1.0;
+}
 
 // In [0, 1), from 52 bits.
 INLINE double fine_uniform(u32 high, u32 low) {

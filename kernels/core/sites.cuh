@@ -13,13 +13,12 @@ template <class Visit> INLINE void for_picked_sites(Team& team, Rng rng, u32 pur
   double* gaps = team.take<double>(MAX_BATCH);
   i64* sites = team.take<i64>(MAX_BATCH);
   u32* words = team.take<u32>(MAX_BATCH);
-  u32 drawn = 0;
+  int drawn = 0;
   for (i64 next = 0; next < total;) {
     const int batch =
         int(lesser(double(total - next) * probability + 8.0, double(MAX_BATCH))) / 8 * 8;
     team.sync();
-    team.each(batch, [&](int k) {
-      const Words random = rng.draw(purpose, drawn + k);
+    team.each_draw(rng, purpose, {drawn, drawn + batch}, [&](int k, Words random) {
       gaps[k] = lesser(portable::log(uniform(random.a)) / log_skip, double(total));
       words[k] = random.b;
     });

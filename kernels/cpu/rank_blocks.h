@@ -25,18 +25,19 @@ struct DistinctPoints {
   }
 };
 
-template <class Set> inline void rank_one_block(DistinctPoints points, int* ranks, Arena& arena) {
+template <class Set>
+inline void rank_one_block(DistinctPoints points, int limit, int* ranks, Arena& arena) {
   const int n = points.count;
   Set *dominators = arena.take<Set>(n), seen{};
-  for (int i = 0; i < n; ++i) dominators[i] = seen, seen.add(i);
+  for (int i = 0; i < n; ++i) dominators[i] = seen, seen.flip(i);
   for (int m = 1; m < points.F.cols; ++m) {
     Arena::Scope scope(arena);
     const Item* items = points.sorted_by(m, arena);
     seen = {};
-    for (int i = 0; i < n; ++i) dominators[items[i].index].keep(seen), seen.add(items[i].index);
+    for (int i = 0; i < n; ++i) dominators[items[i].index].keep(seen), seen.flip(items[i].index);
   }
   std::fill_n(ranks, n, 0);
-  rank_from_dominators(dominators, n, ranks);
+  rank_from_dominators(dominators, n, limit, ranks);
 }
 
 // Many points are cut into the leaves of a k-d tree. No leaf holds a dominator of an earlier one,
@@ -170,7 +171,7 @@ class BlockRanker {
         std::this_thread::yield();
       int* own_ranks = all.ranks + block * BLOCK;
       for (int i = 0; i < size; ++i) own_ranks[i] = greater(own_ranks[i], all.floors[block]);
-      rank_from_dominators(dominators, size, own_ranks);
+      rank_from_dominators(dominators, size, all.limit, own_ranks);
       number_by_falling_rank(own_ranks);
       for (int target = block + 1; target < all.blocks; ++target) {
         pass_to(target);
@@ -202,7 +203,7 @@ class BlockRanker {
           const int i = by_place[m][k];
           if (m == 0) dominators[i] = seen;
           else dominators[i].keep(seen);
-          seen.add(i);
+          seen.flip(i);
         }
       }
     }
@@ -220,7 +221,7 @@ class BlockRanker {
       for (int m = 0; m < all.objectives; ++m) {
         Set seen{};
         prefix[m][0] = seen;
-        for (int k = 0; k < size; ++k) seen.add(bit_of[by_place[m][k]]), prefix[m][k + 1] = seen;
+        for (int k = 0; k < size; ++k) seen.flip(bit_of[by_place[m][k]]), prefix[m][k + 1] = seen;
       }
     }
 
@@ -280,8 +281,8 @@ inline void rank_many(Objectives F, const Item* items, int limit, int* ranks, Ar
   for (int i = 0; i < F.rows; ++i) rows[count] = items[i].index, count += !items[i].repeats;
   const DistinctPoints points{F, rows, count};
   int* found = arena.take<int>(count);
-  if (count <= BitSet<1>::capacity) rank_one_block<BitSet<1>>(points, found, arena);
-  else if (count <= BitSet<2>::capacity) rank_one_block<BitSet<2>>(points, found, arena);
+  if (count <= BitSet<1>::capacity) rank_one_block<BitSet<1>>(points, limit, found, arena);
+  else if (count <= BitSet<2>::capacity) rank_one_block<BitSet<2>>(points, limit, found, arena);
   else BlockRanker(points, limit, arena, clamp(count / 2048, 1, threads)).rank(found);
   for (int i = 0, point = -1; i < F.rows; ++i)
     ranks[items[i].index] = lesser(found[point += !items[i].repeats], limit);

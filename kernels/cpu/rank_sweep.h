@@ -7,31 +7,32 @@
 
 #include "sort_rows.h"
 
-// Calls front_of(point) for each distinct point in order, and gives its copies the same rank.
-template <class FrontOf>
-inline void sweep(Objectives F, const Item* items, int* ranks, FrontOf front_of) {
-  constexpr int AHEAD = 16;
-  int rank = 0;
-  for (int i = 0; i < F.rows; ++i) {
-    const int upcoming = items[lesser(i + AHEAD, F.rows - 1)].index;
-    __builtin_prefetch(F[upcoming] + F.cols - 1);
-    __builtin_prefetch(ranks + upcoming, 1);
-    if (!items[i].repeats) rank = front_of(F[items[i].index]);
-    ranks[items[i].index] = rank;
-  }
-}
-
 // Also serves one objective. A front is known by its smallest last value.
-inline void rank_two(Objectives F, const Item* items, int limit, int* ranks, Arena& arena) {
-  u64* lowest = arena.take<u64>(lesser(F.rows, limit) + 1);
-  int fronts = 0;
-  sweep(F, items, ranks, [&](const double* point) {
-    const u64 y = order_key(point[F.cols - 1]);
-    const int rank = bisect(fronts, [&](int front) { return lowest[front] <= y; });
-    lowest[rank] = y;
-    if (rank == fronts && fronts < limit) ++fronts;
-    return rank;
-  });
+inline void rank_two(Objectives F, Item* items, int limit, int* ranks, Arena& arena) {
+  int n = F.rows, peeled = 0;
+  for (int i = 0; i < n; ++i) items[i].key = order_key(F[items[i].index][F.cols - 1]);
+  // While fronts are large, a pass for each is quicker than a search for each point.
+  for (bool worthwhile = true; worthwhile && n > 0 && peeled < limit; ++peeled) {
+    u64 lowest = ~0ull;
+    int left = 0, joins = 0;
+    for (int i = 0; i < n; ++i) {
+      const Item item = items[i];
+      joins = (item.repeats & joins) | (item.key < lowest);
+      lowest = lesser(lowest, item.key);
+      ranks[item.index] = peeled + !joins;
+      items[left] = item, left += !joins;
+    }
+    worthwhile = n - left > n / 12, n = left;
+  }
+  if (peeled == limit) return;
+  u64* lowest = arena.take<u64>(n + 1);
+  for (int i = 0, fronts = 0, front = 0; i < n; ++i) {
+    const u64 y = items[i].key;
+    if (!items[i].repeats) front = bisect(fronts, [&](int k) { return lowest[k] <= y; });
+    lowest[front] = y;
+    if (front == fronts && peeled + fronts < limit) ++fronts;
+    ranks[items[i].index] = peeled + front;
+  }
 }
 
 // The members of a front that are minimal in (y, z), by rising y and so falling z. They are kept
@@ -44,19 +45,26 @@ class Staircase {
 
   explicit Staircase(Step step) : first{step} {}
 
-  bool covers(Step point) const {
-    const Flight& steps = flight(flight_of(point.y));
+  // Where a point belongs: after the steps whose y is no greater.
+  struct Place {
+    int flight, after;
+    bool covered;
+  };
+
+  Place locate(Step point) {
+    const int at =
+        later ? bisect(int(later->size()), [&](int i) { return (*later)[i].y <= point.y; }) : 0;
+    const Flight& steps = flight(at);
     const int after = bisect(int(steps.size()), [&](int i) { return steps[i].y <= point.y; });
-    return (after > 0) & (steps[greater(after - 1, 0)].z <= point.z);
+    return {at, after, bool((after > 0) & (steps[greater(after - 1, 0)].z <= point.z))};
   }
 
   // Adds a point that is not covered and drops the steps that it covers.
-  void add(Step point) {
-    const int at = flight_of(point.y);
-    Flight& steps = const_cast<Flight&>(flight(at));
-    const auto begin =
-        steps.begin() + bisect(int(steps.size()), [&](int i) { return steps[i].y < point.y; });
-    const auto end = first_lower(begin, steps.end(), point.z);
+  void add(Step point, Place place) {
+    Flight& steps = flight(place.flight);
+    const auto after = steps.begin() + place.after;
+    const auto begin = after - (place.after > 0 && after[-1].y == point.y),
+               end = first_lower(after, steps.end(), point.z);
     const bool reaches_on = end == steps.end();
     if (begin == end) {
       steps.insert(begin, point);
@@ -64,8 +72,8 @@ class Staircase {
       *begin = point;
       steps.erase(begin + 1, end);
     }
-    if (reaches_on && later) drop_covered(at, point.z);
-    if (steps.size() > MAX_STEPS) split(at, steps);
+    if (reaches_on && later) drop_covered(place.flight, point.z);
+    if (steps.size() > MAX_STEPS) split(place.flight, steps);
   }
 
  private:
@@ -74,18 +82,14 @@ class Staircase {
     u64 y;  // of the flight's first step
     Flight steps;
   };
-  static constexpr size_t MAX_STEPS = 128;
+  static constexpr size_t MAX_STEPS = 64;
 
   static Flight::iterator first_lower(Flight::iterator step, Flight::iterator end, u64 z) {
     while (step != end && step->z >= z) ++step;
     return step;
   }
 
-  int flight_of(u64 y) const {
-    return later ? bisect(int(later->size()), [&](int i) { return (*later)[i].y <= y; }) : 0;
-  }
-
-  const Flight& flight(int at) const { return at ? (*later)[at - 1].steps : first; }
+  Flight& flight(int at) { return at ? (*later)[at - 1].steps : first; }
 
   void drop_covered(int at, u64 z) {
     auto next = later->begin() + at;
@@ -108,13 +112,23 @@ class Staircase {
 };
 
 inline void rank_three(Objectives F, const Item* items, int limit, int* ranks) {
+  constexpr int AHEAD = 16;
   std::vector<Staircase> fronts;
-  sweep(F, items, ranks, [&](const double* point) {
-    const Staircase::Step step{order_key(point[1]), order_key(point[2])};
-    const int count = int(fronts.size());
-    const int rank = bisect(count, [&](int front) { return fronts[front].covers(step); });
-    if (rank < count) fronts[rank].add(step);
+  for (int i = 0, rank = 0; i < F.rows; ranks[items[i++].index] = rank) {
+    const int upcoming = items[lesser(i + AHEAD, F.rows - 1)].index, count = int(fronts.size());
+    __builtin_prefetch(F[upcoming] + 1), __builtin_prefetch(F[upcoming] + 2),
+        __builtin_prefetch(ranks + upcoming, 1);
+    if (items[i].repeats) continue;
+    const Staircase::Step step{order_key(F[items[i].index][1]), order_key(F[items[i].index][2])};
+    Staircase::Place place{};
+    rank = 0;
+    for (int end = count; rank < end;) {
+      const int middle = (rank + end) / 2;
+      const Staircase::Place probed = fronts[middle].locate(step);
+      if (probed.covered) rank = middle + 1;
+      else end = middle, place = probed;
+    }
+    if (rank < count) fronts[rank].add(step, place);
     else if (rank < limit) fronts.emplace_back(step);
-    return rank;
-  });
+  }
 }

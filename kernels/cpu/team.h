@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "arena.h"
+#include "draws.h"
 #include "sort.h"
 
 #ifdef __clang__
@@ -11,6 +12,9 @@
 #else
 #define INDEPENDENT _Pragma("GCC ivdep")
 #endif
+
+constexpr int LANES = 4;
+typedef double Lanes __attribute__((vector_size(8 * LANES), aligned(8)));
 
 struct Team {
   Arena& arena;
@@ -34,44 +38,50 @@ struct Team {
     for (int r = 0; r < rows; ++r) each(cols, [&](int c) { body(r, c); });
   }
 
+  template <class Body> void each_draw(Rng rng, u32 purpose, Range elements, Body body) {
+    for (int begin = elements.begin; begin < elements.end; begin += Draws::SIZE) {
+      const int count = lesser(elements.end - begin, int(Draws::SIZE));
+      const Draws draws(rng, purpose, begin, count);
+      each(count, [&](int i) { body(begin - elements.begin + i, draws[i]); });
+    }
+  }
+
+  template <class From, class To> void copy_rows(int rows, int cols, From from, To to) {
+    for (int r = 0; r < rows; ++r) memcpy(to(r), from(r), cols * sizeof(double));
+  }
+
   // Packs the wanted cells densely, so that no vector lane computes something unwanted.
   template <class Wanted, class Load, class Compute, class Store>
   void each_where(int rows, int cols, Wanted wanted, Load load, Compute compute, Store store) {
     using In = decltype(load(0, 0));
     using Out = decltype(compute(In{}));
-    constexpr int BATCH = 128, LANES = 4;
-    struct {
-      int r, c;
-    } cells[2 * BATCH];
-    alignas(64) double in[In::count][2 * BATCH], out[Out::count][2 * BATCH];
-    int count = 0;
-    const auto flush = [&] {
-      const int padded = ceil_div(count, LANES) * LANES;  // a scalar tail is slower than a repeat
-      for (int i = 0; i < padded; ++i) {
-        const auto cell = cells[lesser(i, count - 1)];
-        const In loaded = load(cell.r, cell.c);
-        for (int k = 0; k < In::count; ++k) in[k][i] = loaded.at[k];
-      }
-      for (int i = 0; i < padded; ++i) {
-        In loaded;
-        for (int k = 0; k < In::count; ++k) loaded.at[k] = in[k][i];
-        const Out computed = compute(loaded);
-        for (int k = 0; k < Out::count; ++k) out[k][i] = computed.at[k];
-      }
-      for (int i = 0; i < count; ++i) {
-        Out computed;
-        for (int k = 0; k < Out::count; ++k) computed.at[k] = out[k][i];
-        store(cells[i].r, cells[i].c, computed);
-      }
-      count = 0;
-    };
+    constexpr int BATCH = 128, ROOM = BATCH + 32 + LANES;
+    int row_of[ROOM], col_of[ROOM], count = 0;
+    alignas(64) double in[In::count][ROOM], out[Out::count][ROOM];
     for (int r = 0; r < rows; ++r)
-      for (int c = 0; c < cols;) {
-        for (const int end = lesser(cols, c + BATCH); c < end; ++c) {
-          cells[count] = {r, c};
-          count += wanted(r, c);
+      for (int first = 0; first < cols; first += 32) {
+        for (u32 mask = wanted(r, first / 32) & ~0u >> greater(0, first + 32 - cols); mask;
+             mask &= mask - 1) {
+          const int c = first + __builtin_ctz(mask);
+          const In loaded = load(r, c);
+          for (int k = 0; k < In::count; ++k) in[k][count] = loaded.at[k];
+          row_of[count] = r, col_of[count++] = c;
         }
-        if (count >= BATCH || (r + 1 == rows && c == cols)) flush();
+        if (count < BATCH && (r + 1 < rows || first + 32 < cols)) continue;
+        for (int k = 0; k < In::count; ++k)
+          std::fill_n(in[k] + count, LANES, 0.5);  // spares a scalar tail
+        for (int i = 0; i < ceil_div(count, LANES) * LANES; ++i) {
+          In loaded;
+          for (int k = 0; k < In::count; ++k) loaded.at[k] = in[k][i];
+          const Out computed = compute(loaded);
+          for (int k = 0; k < Out::count; ++k) out[k][i] = computed.at[k];
+        }
+        for (int i = 0; i < count; ++i) {
+          Out computed;
+          for (int k = 0; k < Out::count; ++k) computed.at[k] = out[k][i];
+          store(row_of[i], col_of[i], computed);
+        }
+        count = 0;
       }
   }
 
@@ -87,8 +97,9 @@ struct Team {
   static void set_bits(volatile u32* target, u32 bits) { *target = *target | bits; }
   static void lower(volatile u64* target, u64 value) { *target = lesser(u64(*target), value); }
   static int claim(volatile int* target, int value) {
-    const int holder = *target;
-    if (holder < 0) *target = value;
+    const int before = *target,
+              holder = before + (before >> 31 & (value + 1));  // no branch to miss
+    *target = holder;
     return holder;
   }
 
@@ -99,14 +110,24 @@ struct Team {
   }
 
   template <class Value> double least(int n, Value value) {
-    double even = infinity(), odd = n % 2 ? value(n - 1) : infinity();  // two chains overlap
-    for (int i = 0; i + 1 < n; i += 2)
-      even = lesser(even, value(i)), odd = lesser(odd, value(i + 1));
-    return lesser(even, odd) + 0.0;  // never -0.0, as on the device
+    Lanes lows = Lanes{} + infinity();
+    int i = 0;
+    for (; i + LANES <= n; i += LANES) {
+      const Lanes values{value(i), value(i + 1), value(i + 2), value(i + 3)};
+      lows = values < lows ? values : lows;
+    }
+    double low = lesser(lesser(lows[0], lows[1]), lesser(lows[2], lows[3]));
+    for (; i < n; ++i) low = lesser(low, value(i));
+    return low + 0.0;  // never -0.0, as on the device
   }
 
   template <class Test> int first(int n, Test test) {
+    constexpr int STRETCH = 32;
     int i = 0;
+    while (i < lesser(n, STRETCH) && !test(i)) ++i;
+    // A scan that has come this far is likely to go on, so it skips ahead by vectors.
+    for (i64 hits = i < STRETCH; !hits && i + STRETCH <= n; i += hits ? 0 : STRETCH)
+      for (int k = i; k < i + STRETCH; ++k) hits += test(k);
     while (i < n && !test(i)) ++i;
     return i;
   }

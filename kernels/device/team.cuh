@@ -1,7 +1,8 @@
 // The team on CUDA: one thread block. core/kernel.cuh describes the collectives.
 #pragma once
 
-constexpr int MAX_THREADS = 256;
+constexpr int MAX_THREADS = 256, LANES = 1;
+using Lanes = double;
 
 extern __shared__ u64 shared_scratch[];
 __shared__ u64 thread_totals[MAX_THREADS];
@@ -64,11 +65,19 @@ struct Team {
     each(rows * cols, [&](int i) { body(i / cols, i % cols); });
   }
 
+  template <class Body> INLINE void each_draw(Rng rng, u32 purpose, Range elements, Body body) {
+    each(elements.size(), [&](int i) { body(i, rng.draw(purpose, elements.begin + i)); });
+  }
+
+  template <class From, class To> INLINE void copy_rows(int rows, int cols, From from, To to) {
+    each(rows, cols, [&](int r, int c) { to(r)[c] = from(r)[c]; });
+  }
+
   template <class Wanted, class Load, class Compute, class Store>
   INLINE void each_where(int rows, int cols, Wanted wanted, Load load, Compute compute,
                          Store store) {
     each(rows, cols, [&](int r, int c) {
-      if (wanted(r, c)) store(r, c, compute(load(r, c)));
+      if (wanted(r, c / 32) >> c % 32 & 1) store(r, c, compute(load(r, c)));
     });
   }
 
@@ -92,7 +101,10 @@ struct Team {
   static INLINE void add(int* target, int amount) { atomicAdd(target, amount); }
   static INLINE void set_bits(u32* target, u32 bits) { atomicOr(target, bits); }
   static INLINE void lower(u64* target, u64 value) { atomicMin(target, value); }
-  static INLINE int claim(int* target, int value) { return atomicCAS(target, -1, value); }
+  static INLINE int claim(int* target, int value) {
+    const int before = atomicCAS(target, -1, value);
+    return before < 0 ? value : before;
+  }
 
   template <class Value> INLINE i64 sum(int n, Value value) {
     once([&] { block_total = 0; });
@@ -106,7 +118,8 @@ struct Team {
   template <class Value> INLINE double least(int n, Value value) {
     u64 own = order_key(infinity());
     once([&] { block_total = own; });
-    for (int i = threadIdx.x; i < n; i += blockDim.x) own = lesser(own, order_key(value(i)));
+    for (int i = threadIdx.x; i < n; i += blockDim.x)
+      own = lesser(own, order_key(lesser(infinity(), value(i))));
     if (int(threadIdx.x) < n) atomicMin(&block_total, own);
     sync();
     return from_order_key(block_total);

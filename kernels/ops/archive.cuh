@@ -11,16 +11,14 @@ INLINE void paes_accept(Team& team, Rng rng, Points current, Points mutant, int 
                         Points archive) {
   if (dominates(current, 0, mutant, 0)) return;
   GridArchive grid(team, archive, depth);
-  const auto crowd_of = [&](Points point) {
-    return grid.lay_grid(point.F[0]), grid.members_beside_outsider();
-  };
   // From a failed point any move is progress.
   const bool improves = dominates(mutant, 0, current, 0), lost = current.violation[0] == infinity();
   const Verdict verdict = grid.offer(rng, mutant, 0);
   bool accept = lost || verdict == DOMINATING || (verdict == INDIFFERENT && improves);
   if (!accept && verdict == INDIFFERENT) {
-    const int around_mutant = crowd_of(mutant);
-    accept = around_mutant <= crowd_of(current);
+    grid.lay_grid(mutant.F[0], current.F[0]);
+    const int around_mutant = grid.members_beside(0);
+    accept = around_mutant <= grid.members_beside(1);
   }
   team.sync();
   if (accept) copy_point(team, mutant, 0, current, 0);

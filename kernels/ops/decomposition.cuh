@@ -5,8 +5,7 @@
 INLINE void neighbour_mating(Team& team, Rng rng, Matrix<const int> neighbours, double probability,
                              Matrix<int> parents) {
   constexpr u32 MATES = 15;
-  team.each(parents.rows, [&](int i) {
-    const Words words = rng.draw(MATES, i);
+  team.each_draw(rng, MATES, {0, parents.rows}, [&](int i, Words words) {
     const bool nearby = uniform(words.a) < probability;
     const int choices = nearby ? neighbours.cols : parents.rows;
     const int first = below(words.b, choices), second = another_below(words.c, choices, first);

@@ -1,21 +1,36 @@
 #pragma once
-#include "../core/elementary.cuh"
 #include "../core/kernel.cuh"
 
-INLINE void nearest(Team& team, Matrix<const double> F, Vector<double> distance) {
+enum Measure { EUCLIDEAN, MANHATTAN, SHORTFALL };
+
+INLINE void nearest(Team& team, Matrix<const double> F, Matrix<const double> others, int measure,
+                    int skip_own_row, Vector<double> distance) {
   const Range own = team.share(F.rows);
-  unrolled(F.cols, [&](auto objectives) {
-    team.each(own.size(), [&](int k) {
-      const int i = own.begin + k;
-      const auto closest_in = [&](int begin, int end) {
-        double closest = infinity();
-        for (int j = begin; j < end; ++j)
-          closest = lesser(
-              closest, sum_of(0, objectives, [&](int m) { return squared(F[i][m] - F[j][m]); }));
-        return closest;
-      };
-      distance[i] = sqrt(lesser(closest_in(0, i), closest_in(i + 1, F.rows)));
+  const Matrix<double> columns =
+      transposed(team, own, F.cols, [&](int i, int m) { return F[i][m]; });
+  double* rows = transposed(team, own, 1, [](int i, int) { return double(i); }).data;
+  const auto search = [&](auto objectives, auto term) {
+    team.each(columns.cols / LANES, [&](int group) {
+      const Lanes zero{}, skipped = skip_own_row ? lanes_at(rows + group * LANES) : zero - 1.0;
+      Lanes best = zero + infinity(), row = zero;
+      for (int j = 0; j < others.rows; ++j, row += 1.0) {
+        Lanes total = row == skipped ? zero + infinity() : zero;
+        for (int m = 0; m < objectives; ++m)
+          total += term(others[j][m] - lanes_at(columns[m] + group * LANES), zero);
+        best = total < best ? total : best;
+      }
+      lanes_at(rows + group * LANES) = best;
     });
+  };
+  unrolled(F.cols, [&](auto objectives) {
+    if (measure == EUCLIDEAN) search(objectives, [](Lanes d, Lanes) { return d * d; });
+    if (measure == MANHATTAN)
+      search(objectives, [](Lanes d, Lanes zero) { return d < zero ? -d : d; });
+    if (measure == SHORTFALL)
+      search(objectives, [](Lanes d, Lanes zero) { return d * (d < zero ? zero : d); });
+  });
+  team.each(own.size(), [&](int k) {
+    distance[own.begin + k] = measure == MANHATTAN ? rows[k] : sqrt(rows[k]);
   });
 }
 KERNEL(nearest)

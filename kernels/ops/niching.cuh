@@ -7,23 +7,28 @@ INLINE void associate(Team& team, Matrix<const double> F, Vector<const double> i
                       Vector<const double> scale, Matrix<const double> directions,
                       Vector<int> niche, Vector<double> distance) {
   const Range own = team.share(F.rows);
-  const Matrix<double> scaled{team.take<double>(own.size() * F.cols), own.size(), F.cols};
-  team.each(own.size(), F.cols,
-            [&](int k, int m) { scaled[k][m] = (F[own.begin + k][m] - ideal[m]) / scale[m]; });
+  const Matrix<double> scaled =
+      transposed(team, own, F.cols, [&](int i, int m) { return (F[i][m] - ideal[m]) / scale[m]; });
   unrolled(F.cols, [&](auto objectives) {
-    team.each(own.size(), [&](int k) {
+    team.each(scaled.cols / LANES, [&](int group) {
       // The directions have unit length, so the nearest is the one with the longest projection.
-      double longest = 0;
-      int nearest = 0;
+      Lanes best{}, best_direction{};
       for (int d = 0; d < directions.rows; ++d) {
-        const double along =
-            sum_of(0, objectives, [&](int m) { return scaled[k][m] * directions[d][m]; });
-        nearest = along > longest ? d : nearest, longest = greater(longest, along);
+        Lanes along{};
+        for (int m = 0; m < objectives; ++m)
+          along += lanes_at(scaled[m] + group * LANES) * directions[d][m];
+        best_direction = along > best ? Lanes{} + double(d) : best_direction;
+        best = along > best ? along : best;
       }
-      const double across = sum_of(0, objectives, [&](int m) {
-        return squared(scaled[k][m] - longest * directions[nearest][m]);
-      });
-      niche[own.begin + k] = nearest, distance[own.begin + k] = lesser(infinity(), across);
+      double longest[LANES], nearest[LANES];
+      lanes_at(longest) = best, lanes_at(nearest) = best_direction;
+      for (int lane = 0, k = group * LANES; lane < LANES && k < own.size(); ++lane, ++k) {
+        const double* direction = directions[niche[own.begin + k] = int(nearest[lane])];
+        distance[own.begin + k] =
+            lesser(infinity(), sum_of(0, objectives, [&](int m) {
+                     return squared(scaled[m][k] - longest[lane] * direction[m]);
+                   }));
+      }
     });
   });
 }

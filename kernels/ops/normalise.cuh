@@ -46,13 +46,16 @@ INLINE void normalise(Team& team, Matrix<const double> F, Vector<const double> v
     const auto contender = [&](int k) -> const double* {
       return k < count ? F[usable[k]] : extremes[axis];
     };
-    team.each(count + 1, [&](int k) {
-      double largest = 0;
-      for (int m = 0; m < M; ++m) {
-        const double value = (contender(k)[m] - ideal[m]) / scale[m];
-        largest = greater(largest, m == axis ? value : value < NEGLIGIBLE ? 0.0 : value * OFF_AXIS);
-      }
-      achievement[k] = largest;
+    unrolled(M, [&](auto objectives) {
+      team.each(count + 1, [&](int k) {
+        double largest = 0;
+        for (int m = 0; m < objectives; ++m) {
+          const double value = (contender(k)[m] - ideal[m]) / scale[m];
+          const double weight = m == axis ? 1.0 : OFF_AXIS * !(value < NEGLIGIBLE);
+          largest = greater(largest, value * weight);
+        }
+        achievement[k] = largest;
+      });
     });
     const double best = team.least(count + 1, [&](int k) { return achievement[k]; });
     const double* winner =

@@ -7,9 +7,9 @@ INLINE void replace(Team& team, Vector<const int> destination, Points pool, Vect
   int* entering = team.take<int>(destination.size);
   const int moves =
       team.compact(destination.size, [&](int j) { return destination[j] < keep; }, entering);
-  team.each(moves, pool.X.cols, [&](int k, int v) {
-    pool.X[destination[entering[k]]][v] = pool.X[keep + entering[k]][v];
-  });
+  team.copy_rows(
+      moves, pool.X.cols, [&](int k) { return pool.X[keep + entering[k]]; },
+      [&](int k) { return pool.X[destination[entering[k]]]; });
   team.each(moves, [&](int k) {
     const int from = keep + entering[k], to = destination[entering[k]];
     for (int m = 0; m < pool.F.cols; ++m) pool.F[to][m] = pool.F[from][m];

@@ -11,8 +11,7 @@ INLINE void tournament(Team& team, Rng rng, Vector<const int> ranks, Vector<cons
         (ranks[b] < ranks[a]) | ((ranks[b] == ranks[a]) & (sign * score[b] > sign * score[a]));
     return a + upset * (b - a);
   };
-  team.each(parents.rows, [&](int pair) {
-    const Words words = rng.draw(ENTRANTS, pair);
+  team.each_draw(rng, ENTRANTS, {0, parents.rows}, [&](int pair, Words words) {
     parents[pair][0] = winner(words.a, words.b);
     parents[pair][1] = winner(words.c, words.d);
   });

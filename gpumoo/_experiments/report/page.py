@@ -16,7 +16,8 @@ def _cell(cell: Cell) -> str:
     test = "" if cell.p_holm is None else f"; p = {cell.p_holm:.2g} against the best"
     value = f"<b>{median}</b>" if cell.best else median
     mark = "&dagger;" if cell.significant else ""
-    return f'<span title="{cell.runs} runs{test}">{value} <small>{spread}</small><sup>{mark}</sup></span>'
+    content = f"{value} <small>{spread}</small><sup>{mark}</sup>"
+    return f'<span title="{cell.runs} runs{test}">{content}</span>'
 
 
 def _table(table: Table) -> str:
@@ -47,11 +48,13 @@ def _problem(number: int, case: Case, pictures: list[Picture]) -> str:
     if failures := sum(row["failures"] for row in rows):
         facts.append(f"{failures:,} evaluations failed")
     figures = "".join(
-        f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+        f'<figure><img alt="{escape(caption)}" '
+        f'src="data:image/png;base64,{base64.b64encode(png).decode()}">'
         f"<figcaption>{escape(caption)}</figcaption></figure>"
         for _, caption, png in pictures
     )
-    return f'<section id="problem-{number}"><h3>{escape(case.title)}</h3><p>{escape("; ".join(facts))}.</p>{figures}</section>'
+    heading = f"<h3>{escape(case.title)}</h3><p>{escape('; '.join(facts))}.</p>"
+    return f'<section id="problem-{number}">{heading}{figures}</section>'
 
 
 def page(store: Store, tables: list[Table], problems: list[tuple[Case, list[Picture]]]) -> str:
@@ -61,7 +64,8 @@ def page(store: Store, tables: list[Table], problems: list[tuple[Case, list[Pict
     title = escape(store.folder.resolve().name)
     summary = (
         f"{len(store.runs):,} runs; problems: {len(problems)}; algorithms and settings: "
-        f"{len(store.runs['configuration'].unique())}. Run by gpumoo {listed('gpumoo_version')} on {listed('backend')}."
+        f"{len(store.runs['configuration'].unique())}. "
+        f"Run by gpumoo {listed('gpumoo_version')} on {listed('backend')}."
     )
     metric_links = "".join(f'<a href="#{t.metric}">{escape(METRICS[t.metric])}</a>' for t in tables)
     problem_links = "".join(

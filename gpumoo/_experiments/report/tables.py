@@ -21,6 +21,11 @@ LEGEND = (
 )
 
 
+def _rounded(value: float, digits: int) -> str:
+    text = f"{value:.{digits}g}"
+    return f"{float(text):.0f}" if 10 <= abs(value) < 1e6 and "e" in text else text
+
+
 class Cell(NamedTuple):
     runs: int
     low: float
@@ -37,8 +42,8 @@ class Cell(NamedTuple):
     @property
     def texts(self) -> tuple[str, str]:
         spread = self.high - self.low
-        median = f"{self.median:.4g}" if math.isfinite(self.median) else "infeasible"
-        return median, f"({spread:.2g})" if math.isfinite(spread) else ""
+        median = _rounded(self.median, 4) if math.isfinite(self.median) else "infeasible"
+        return median, f"({_rounded(spread, 2)})" if math.isfinite(spread) else ""
 
 
 @dataclass
@@ -101,7 +106,8 @@ def tables_of(cases: list[Case]) -> list[Table]:
 def notes(table: Table) -> str:
     if table.metric != "hypervolume":
         return ""
-    return f"Reference points: {'; '.join(f'{case.title} {point_text(case.scorer.ref_point)}' for case, _ in table.rows)}."
+    points = (f"{case.title} {point_text(case.scorer.ref_point)}" for case, _ in table.rows)
+    return f"Reference points: {'; '.join(points)}."
 
 
 def grid(

@@ -144,7 +144,7 @@ def _against_offline(n: int, backend: str | None) -> Table:
         )
         rows.append([shape, *counts, f"{1e3 * online.seconds:.1f}", f"{1e3 * at_once:.3f}"])
     header = ["points", "online", "offline", "ratio", "online, ms", "one rank(), ms"]
-    note = "Online takes the points in random order; offline sorts them first, so that none is ever moved."
+    note = "Online takes the points in random order; offline sorts them first, so none ever moves."
     return Table(f"Online against offline, left tree, N = {n:,}: comparisons", header, rows, note)
 
 

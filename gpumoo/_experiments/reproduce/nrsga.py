@@ -16,7 +16,7 @@ _SETTINGS: dict[str, Any] = {"variation": "binary", "crossover_prob": 0.8, "muta
 _ALGORITHMS = NSGA2(**_SETTINGS), NRSGA(**_SETTINGS)
 
 #: GD, spacing and spread as printed: NSGA-II's, then NRSGA's.
-_PAPER = {
+_PAPER: dict[str, list[tuple[float, ...]]] = {
     "sch1": [(148462, 6, 0.00009999), (69504, 8492, 0.00001211)],
     "sch2": [(42.002164, 0.0000766, 0.00009969), (0.003967, 0.0000899, 0.00008110)],
     "fon": [(0.0052, 0.0, 0.00009999), (0.0022, 0.0000964, 0.00003621)],
