@@ -1,6 +1,7 @@
 """A sweep's memory, what metrics and storage add to its time, and sorting a large CSV file."""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -17,7 +18,7 @@ import gpumoo
 
 def in_new_process(code, stdout=None):
     """Seconds, start-up included, and peak memory in MB."""
-    report = "import re; print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1], file=sys.stderr)"
+    report = "sys.stderr.write(open('/proc/self/status').read())"
     environment = os.environ | {"GPUMOO_BACKEND": "cpu", "GPUMOO_THREADS": "2"}
     began = time.perf_counter()
     done = subprocess.run(
@@ -27,7 +28,9 @@ def in_new_process(code, stdout=None):
         stderr=subprocess.PIPE,
         check=True,
     )
-    return time.perf_counter() - began, int(done.stderr.split()[-1]) * 1024 / 1e6
+    return time.perf_counter() - began, int(
+        re.search(rb"VmHWM:\s*(\d+)", done.stderr)[1]
+    ) * 1024 / 1e6
 
 
 def sweeps():

@@ -1,4 +1,4 @@
-"""Compiles the kernels with NVRTC, as CuPy would, and prints what ptxas says of each. Needs no GPU."""
+"""Compiles the kernels with NVRTC, as CuPy would, and prints what ptxas says. Needs no GPU."""
 
 import re
 from typing import NamedTuple

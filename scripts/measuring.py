@@ -30,7 +30,7 @@ def on_threads(count, function):
 
 
 def race(*rivals, rounds=5, seconds=6.0):
-    """Each rival's best time and its last answer. They take turns, so that all meet the same noise."""
+    """Each rival's best time and last answer. They take turns, so all meet the same noise."""
     best, answers = [float("inf")] * len(rivals), [None] * len(rivals)
     spent = [0.0] * len(rivals)
     for _ in range(rounds):
@@ -67,6 +67,7 @@ def setting(*peers):
     versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", *peers))
     return (
         f"{names[0] if names else platform.processor()}, {os.cpu_count()} cores, "
-        f"{get_backend('cpu').instruction_set}; {platform.system()}, Python {platform.python_version()}; "
+        f"{get_backend('cpu').instruction_set}; {platform.system()}, "
+        f"Python {platform.python_version()}; "
         f"gpumoo {gpumoo.__version__}, {versions}."
     )

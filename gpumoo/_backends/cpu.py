@@ -5,8 +5,9 @@ import os
 import struct
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
-from .._checks import Array, one_of
+from .._checks import one_of
 from .arguments import pack_arguments
 from .base import Backend, BackendUnavailable, Program
 from .op import Call
@@ -46,7 +47,7 @@ def supported_instruction_sets() -> tuple[str, ...]:
     return INSTRUCTION_SETS[: level + 1]
 
 
-def _address(array: Array) -> int:
+def _address(array: Any) -> int:
     try:  # a third of the time of array.ctypes, but for writable contiguous arrays only
         return ctypes.addressof(_NO_BYTES.from_buffer(array))
     except (TypeError, ValueError):

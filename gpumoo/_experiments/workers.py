@@ -80,7 +80,7 @@ def _client(scheduler: str | None, workers: int) -> Iterator[Any]:
             )
             scheduler = stack.enter_context(cluster)
         try:
-            client = distributed.Client(scheduler, timeout=20, set_as_default=False)
+            client = distributed.Client(scheduler, timeout=20)
         except (OSError, ValueError) as error:
             raise ValueError(f"no Dask scheduler answers at {scheduler} ({error})") from None
         yield stack.enter_context(client)

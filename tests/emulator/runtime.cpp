@@ -6,6 +6,7 @@
 #include <sanitizer/asan_interface.h>
 #include <sanitizer/tsan_interface.h>
 #include <ucontext.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -14,6 +15,7 @@
 #include <numeric>
 #include <random>
 #include <string>
+#include <utility>
 
 #include "cuda.h"
 
@@ -29,7 +31,7 @@ enum Command { ALLOCATE, RELEASE, WRITE, READ, LAUNCH };
 enum Order { ASCENDING, DESCENDING, SHUFFLED };
 
 constexpr size_t SHARED_BYTES = 48 * 1024, STACK_BYTES = 64 * 1024;
-constexpr int JUNK = 0xC7;
+constexpr int JUNK = 0xC7, WATCHDOG_SECONDS = 60;  // a faulty kernel may never end
 
 __shared__ unsigned long long shared_scratch[SHARED_BYTES / 8];
 extern char __start_shared_memory[], __stop_shared_memory[];
@@ -39,7 +41,8 @@ namespace {
 struct Fibre {
   ucontext_t context;
   void* as_seen_by_tsan;
-  bool created, finished;
+  void* suspended[5];
+  bool created, started, finished;
 };
 
 std::map<std::string, Entry>& kernels() {
@@ -68,10 +71,19 @@ void acquire(void* token) {
   if (__tsan_acquire) __tsan_acquire(token);
 }
 
-void switch_fibre(Fibre& from, Fibre& to) {
+// swapcontext would make a system call at every switch, so it only starts a fibre.
+[[noreturn]] __attribute__((noinline)) void resume(Fibre& fibre) {
+  if (std::exchange(fibre.started, true)) __builtin_longjmp(fibre.suspended, 1);
+  setcontext(&fibre.context);
+  fail("cannot start a fibre");
+}
+
+__attribute__((noinline)) void switch_fibre(Fibre& from, Fibre& to) {
+  if (__builtin_setjmp(from.suspended)) return;
+  from.started = true;
   if (__tsan_switch_to_fiber)
     __tsan_switch_to_fiber(to.as_seen_by_tsan, __tsan_switch_to_fiber_no_sync);
-  swapcontext(&from.context, &to.context);
+  resume(to);
 }
 
 void run_thread() {
@@ -89,7 +101,6 @@ void create(Fibre& fibre) {
   getcontext(&fibre.context);
   fibre.context.uc_stack.ss_sp = malloc(STACK_BYTES), fibre.context.uc_stack.ss_size = STACK_BYTES;
   makecontext(&fibre.context, run_thread, 0);
-  fibre.context.uc_stack = {};  // or AddressSanitizer wipes the stack's guards at every switch
   if (__tsan_create_fiber) fibre.as_seen_by_tsan = __tsan_create_fiber(0);
 }
 
@@ -155,7 +166,9 @@ void launch() {
   parameters.resize(std::accumulate(sizes.begin(), sizes.end(), size_t(0)));
   receive(parameters.data(), parameters.size());
   arrange(blocks, order);
+  alarm(WATCHDOG_SECONDS);
   for (unsigned block : blocks) place.block = block, run_block(shared_bytes, order);
+  alarm(0);
 }
 
 }  // namespace

@@ -1,0 +1,102 @@
+"""Dask, with real processes on the loopback interface."""
+
+import json
+import os
+import subprocess
+import sys
+
+import distributed
+import pytest
+
+import gpumoo
+from gpumoo._experiments import sweep, workers
+
+PROBLEM = """\
+import os, pathlib, signal, gpumoo
+
+def dies_once(X):
+    mark = pathlib.Path(os.environ.get("MARK", "."))
+    if not mark.exists():
+        mark.write_text(str(os.getpid()))
+        os.kill(os.getpid(), signal.SIGKILL)
+    return X[:, :2] - X[:, 2:]
+
+problem = gpumoo.Problem(dies_once, [0, 0, 0], 1)
+"""
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler's address, and its two workers."""
+    home, announcement, started = tmp_path / "elsewhere", tmp_path / "scheduler.json", []
+    home.mkdir()
+
+    def start(program, *arguments):
+        command = [
+            sys.executable,
+            "-m",
+            f"distributed.cli.dask_{program}",
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+        ]
+        command += [
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--scheduler-file",
+            announcement,
+            *arguments,
+        ]
+        environment = os.environ | {"MARK": str(tmp_path / "died")}
+        started.append(
+            subprocess.Popen(command, cwd=home, env=environment, stderr=subprocess.DEVNULL)
+        )
+
+    try:
+        start("scheduler", "--port", "0")
+        for _ in range(2):
+            start("worker", "--nthreads", "1", "--no-nanny")
+        with distributed.Client(scheduler_file=announcement, timeout=90) as client:
+            client.wait_for_workers(2, timeout=90)
+        yield json.loads(announcement.read_text())["address"], started[1:]
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path, monkeypatch):
+    address, processes = cluster
+    (tmp_path / "own.py").write_text(PROBLEM)
+    problems = ["zdt1", f"{tmp_path / 'own.py'}:problem", "dtlz2"]
+    study = {"problems": problems, "algorithms": ["nsga2", "smopso"], "seeds": 5, "generations": 20}
+    local = gpumoo.sweep(study, tmp_path / "local")
+
+    plan = sweep.plan  # the file goes once it is read, as if the workers had another disk
+    monkeypatch.setattr(
+        sweep, "plan", lambda *arguments: (tmp_path / "own.py").unlink() or plan(*arguments)
+    )
+    remote = gpumoo.sweep(study, tmp_path / "remote", scheduler=address)
+    assert (
+        len(remote.runs) == 30
+        and remote.runs.equals(local.runs)
+        and remote.fronts.equals(local.fronts)
+    )
+    assert [p.pid for p in processes if p.poll() is not None] == [
+        int((tmp_path / "died").read_text())
+    ]
+
+
+def test_each_local_gpu_gets_a_worker(machine):
+    assert workers.local_gpus("cuda") == ["cuda:0", "cuda:1"]
+    assert workers.local_gpus("cuda:1") == workers.local_gpus("cpu") == []
+
+
+def test_local_workers_each_use_their_own_backend(tmp_path, monkeypatch):
+    study = {"problems": ["zdt1"], "algorithms": ["nsga2"], "seeds": 8, "generations": 5}
+    alone = gpumoo.sweep(study, tmp_path / "alone")
+    monkeypatch.setattr(sweep, "local_gpus", lambda backend: ["cpu", "numpy"])
+    shared = gpumoo.sweep(study, tmp_path / "shared")
+    assert set(shared.runs["backend"].to_pylist()) == {"cpu", "numpy"} and shared.fronts.equals(
+        alone.fronts
+    )

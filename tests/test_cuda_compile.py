@@ -1,0 +1,56 @@
+"""The source and options that the backend hands to CuPy, under the real NVRTC."""
+
+import inspect
+import re
+
+import pytest
+from cupy.cuda import compiler
+from emulator.standin import STATIC_SHARED_BYTES
+from kernel_resources import ADDED_BY_CUPY, ARCHITECTURES, compile_for
+
+from gpumoo import _selfcheck
+from gpumoo._backends import get_backend
+from gpumoo._backends.op import KERNELS
+
+
+def inexact_instructions(ptx):
+    names = set(re.findall(r"^\s*(?:@!?%\w+\s+)?([a-z][\w.]*\.b?f(?:16|32|64)[\w.]*)\s", ptx, re.M))
+    assert names
+    # Without a rounding mode, ptxas is free to fuse a multiplication and an addition.
+    return {
+        n for n in names if re.search(r"^(fma|mad)\.|\.(approx|ftz|full)\b|^(add|sub|mul)\.f", n)
+    }
+
+
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
+def test_ptx_is_exact_spills_nothing_and_takes_what_is_passed(machine, architecture):
+    cuda = get_backend("cuda")
+    ptx, resources = compile_for(architecture, *machine.compiled)
+    assert inexact_instructions(ptx) == set()
+    assert set(resources) == set(KERNELS)
+    assert {name for name, used in resources.items() if used.spilled_bytes} == set()
+    assert max(used.shared_bytes for used in resources.values()) <= STATIC_SHARED_BYTES
+
+    machine.executes = False
+    for kernel in KERNELS.values():
+        call = _selfcheck._map_arrays(_selfcheck._invented_call(kernel), cuda.upload)
+        cuda.run(call)
+        name, _, _, passed = machine.launched[-1]
+        declared = re.search(rf"\.entry gpumoo_{kernel.name}\((.*?)\)", ptx, re.S)[1]
+        widths = [
+            int(re.fullmatch(r"\s*\.param \.align 8 \.b8 \w+\[(\d+)\]\s*", p)[1])
+            for p in declared.split(",")
+        ]
+        assert (name, [len(p) for p in passed]) == (f"gpumoo_{kernel.name}", widths)
+
+
+@pytest.mark.parametrize(("real", "options"), [("double", []), ("float", ["--fmad=false"])])
+def test_the_check_notices_fusing_and_flushing(real, options):
+    source = f'extern "C" __global__ void gpumoo_bad({real}* x) {{ x[0] = x[1] * x[2] + x[3]; }}'
+    assert inexact_instructions(compile_for(86, source, options)[0])
+
+
+def test_cupy_adds_the_options_that_we_assume():
+    assert all(
+        f"options += ('{option}',)" in inspect.getsource(compiler) for option in ADDED_BY_CUPY
+    )
