@@ -44,9 +44,8 @@ def one_of(what: str, value: Any, choices: Collection[str]) -> str:
     if folded in by_folded:
         return by_folded[folded]
     nearest = difflib.get_close_matches(folded, by_folded, n=1, cutoff=0.5)
-    hint = f" did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
-    allowed = f"one of {', '.join(choices)}" if choices else "none"
-    raise ValueError(f"unknown {what} {value!r};{hint} Allowed: {allowed}")
+    hint = f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+    raise ValueError(f"unknown {what} {value!r}{hint} (allowed: {', '.join(choices) or 'none'})")
 
 
 def real_array(name: str, value: Any) -> Array:
@@ -54,7 +53,7 @@ def real_array(name: str, value: Any) -> Array:
     if type(value) is not np.ndarray and np.ma.is_masked(value):
         value = np.where(value.mask, None, value.data.astype(object))
     try:
-        array = np.asarray(value)
+        array = np.asarray(value.detach() if hasattr(value, "requires_grad") else value)
     except ValueError:
         raise ValueError(f"{name} must be rectangular, but its rows differ in length") from None
     if array.dtype.kind == "O" and array.ndim:

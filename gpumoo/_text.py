@@ -20,7 +20,7 @@ _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[":
 _LATEX |= {"*": "{*}"} | {symbol: f"\\{symbol}" for symbol in "&%$#_{}"}
 
 
-def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+def decode(data: bytes, source: str, encoding: str | None = None, advice: str = "") -> str:
     """By `encoding`, a byte-order mark or the look of UTF-16; else UTF-8; else Windows-1252."""
     encoding = encoding or next(
         (name for mark, name in _MARKS.items() if data.startswith(mark)), None
@@ -33,13 +33,21 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         raise ValueError(f"unknown encoding {encoding!r}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        if encoding:
-            raise ValueError(f"{source}, line {line}: not valid {encoding}") from None
+        patched = data.decode("utf-8", "replace")
+        mostly_utf8 = 2 * patched.count("\ufffd") < len(patched) - len(
+            patched.encode("ascii", "ignore")
+        )
+        if encoding or mostly_utf8:
+            raise ValueError(
+                f"{source}, line {line}: not valid {encoding or 'UTF-8'}{advice}"
+            ) from None
         # Windows reads the five bytes that its code page leaves out as Latin-1 does.
         table = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
         text = data.decode("latin-1").translate(table)
         if "\0" not in text:
-            message = f"{source}, line {line}: not UTF-8, so the file is read as Windows-1252"
+            message = (
+                f"{source}, line {line}: not UTF-8, so the file is read as Windows-1252{advice}"
+            )
             warnings.warn(message, GpumooWarning, 2)
     if "\0" in text:
         raise ValueError(f"{source} is not a text file")

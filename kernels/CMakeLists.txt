@@ -30,7 +30,7 @@ function(add_variant name)
   target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
   # Fused multiply-add would change bits. Without errno and traps, sqrt and selects vectorise.
   target_compile_options(${name} PRIVATE -ffp-contract=off -fno-math-errno -fno-trapping-math
-                         -Wall -Wno-psabi ${ARGN})
+                         -Wall -Wno-psabi -Wno-bitwise-instead-of-logical ${ARGN})
   target_link_libraries(${name} PRIVATE Threads::Threads)
   install(TARGETS ${name} DESTINATION ${home})
 endfunction()

@@ -82,25 +82,21 @@ def test_bad_input_gets_one_line(cli, arguments, message):
     assert status != 0 and shown == "" and message in said and said.count("\n") == 1
 
 
-def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run():
+@pytest.mark.parametrize(
+    "arguments",
+    ["nsga2 zdt1 --generations 1000000000", "moga2 zdt1 --seeds 8 --set pop_size=100000"],
+    ids=["short steps", "a step of minutes"],
+)
+def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run(arguments):
     terminal, inside = pty.openpty()
-    command = [
-        sys.executable,
-        "-m",
-        "gpumoo",
-        "run",
-        "nsga2",
-        "zdt1",
-        "--generations",
-        "1000000000",
-    ]
+    command = [sys.executable, "-m", "gpumoo", "run", *arguments.split()]
     environment = os.environ | {"TERM": "xterm", "TTY_INTERACTIVE": "1"}
     restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731  a background job ignores it
     with subprocess.Popen(command, stderr=inside, env=environment, preexec_fn=restore) as process:
         os.close(inside)
         try:
             shown = b""
-            while shown.count(b"left") < 4:
+            while shown.count(b"left") < 20:
                 shown += os.read(terminal, 4096)
             process.send_signal(signal.SIGINT)
             assert process.wait(30) == 130
@@ -117,7 +113,7 @@ def test_doctor_checks_each_device_and_fails_on_a_mismatch(cli, machine, monkeyp
     assert (
         status == 0
         and "cuda: device 1, Emulated GPU" in shown
-        and shown.count("give numpy's bits") == 4
+        and shown.count("give numpy's bits") == 3
     )
     monkeypatch.setitem(wanted.results, "levels", [])
     status, shown, _ = cli("doctor")

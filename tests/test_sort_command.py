@@ -106,6 +106,10 @@ def test_an_empty_objective_gets_an_empty_rank_and_a_warning(sort):
     )
 
 
+def test_a_row_of_totals_is_pointed_out(sort):
+    assert "line 6 holds the sums" in sort(CLEAN + "Total,5.75,18.5\n")[2]
+
+
 def test_cells_stay_text(sort):
     text = (
         CLEAN.replace("b,", '"two\r\nlines, ""quoted""",')
@@ -156,6 +160,7 @@ def test_binary_files_and_standard_input(cli, monkeypatch):
         ("name,kind\nx,y\n", [], "no numeric column"),
         ("name,cost\n", [], "has no rows"),
         ("", [], "is empty"),
+        ((CLEAN + "Åsé,1,2\n").encode() + b"\xe9,1,2", [], "line 7: not valid UTF-8"),
         (b"PK\x03\x04rest", [], "save the table as CSV"),
     ],
 )

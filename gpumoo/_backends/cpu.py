@@ -33,7 +33,7 @@ def thread_count() -> int:
 def _load(path: Path) -> ctypes.CDLL:
     if not path.exists():
         raise BackendUnavailable(
-            "gpumoo was installed without a C++ compiler; install GCC 11+ or Clang, then "
+            "gpumoo was installed without a C++ compiler; install GCC or Clang, then "
             "reinstall gpumoo with `pip install --force-reinstall --no-cache-dir`"
         )
     try:

@@ -40,6 +40,8 @@ def doctor() -> int:
             if isinstance(backend, CudaBackend):
                 for device in range(backend.device_count):
                     healthy &= _examine(get_backend(f"cuda:{device}"))
+            elif name == "numpy":
+                click.echo(f"numpy: {backend.describe()}, the reference")
             else:
                 healthy &= _examine(backend)
         except BackendUnavailable as error:

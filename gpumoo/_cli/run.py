@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from .interrupts import prompt_exit
 from .output import backend_option, notice, print_table
 
 
@@ -95,7 +96,8 @@ def run(
         evaluations = run_shape(spec.build(), chosen).usual_evaluations
     study = Study([spec], [chosen], _seeds(seeds), generations, evaluations, history)
     used, began = get_backend(backend), time.perf_counter()
-    rows, scorer, stored_before = run_and_collect(study, out, backend)
+    with prompt_exit():
+        rows, scorer, stored_before = run_and_collect(study, out, backend)
     seconds = time.perf_counter() - began
 
     if stored_before:

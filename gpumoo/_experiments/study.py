@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -79,7 +80,10 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     path = Path(source)
     text = decode(path.read_bytes(), str(path))
     with _within(str(path)):
-        return _parse(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")), path.parent)
+        return _parse(
+            tomllib.loads(re.sub("\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")),
+            path.parent,
+        )
 
 
 def _folded(table: Mapping[str, Any], only: tuple[str, ...] | None = None) -> dict[str, Any]:

@@ -26,6 +26,11 @@ def rank_rows(
         message = f"no rank for {count} with an empty objective: {places}"
         warnings.warn(message, GpumooWarning, 2)
     F, added = objectives.F[~empty], {}
+    if not empty[-1] and _ends_in_totals(F.astype(float)):
+        place = objectives.sheet.place(len(empty) - 1)
+        warnings.warn(
+            f"{place} holds the sums of the rows above, and is ranked too", GpumooWarning, 2
+        )
     for function in (_sorting.rank, _sorting.crowding)[: 1 + crowding]:
         found = function(F, maximize=objectives.maximize, backend=backend)
         added[function.__name__] = np.zeros(len(empty), found.dtype)
@@ -35,6 +40,11 @@ def rank_rows(
         _draw(objectives, best, plot)
     columns = {name: pa.array(values, mask=empty) for name, values in added.items()}
     return columns, np.flatnonzero(best) if front_only else None
+
+
+@np.errstate(all="ignore")
+def _ends_in_totals(F: Array) -> bool:
+    return len(F) > 3 and bool(F[-1].any()) and np.allclose(F[:-1].sum(0), F[-1], atol=0)
 
 
 def _draw(objectives: Objectives, best: Array, path: Path) -> None:

@@ -37,7 +37,8 @@ def read_sheet(
         return _from_npy(data, source)
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data):
         return _from_parquet(data, source)
-    return parse_text(decode(data, source, encoding), source, header, delimiter)
+    text = decode(data, source, encoding, advice="; --encoding names another code page")
+    return parse_text(text, source, header, delimiter)
 
 
 def _from_npy(data: bytes, source: str) -> Sheet:

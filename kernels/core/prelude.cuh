@@ -17,7 +17,9 @@ INLINE u64 bits_of(double x) {
 #ifdef GPUMOO_DEVICE
   return __double_as_longlong(x);
 #else
-  return __builtin_bit_cast(u64, x);
+  u64 bits;
+  __builtin_memcpy(&bits, &x, sizeof bits);
+  return bits;
 #endif
 }
 
@@ -25,7 +27,9 @@ INLINE double from_bits(u64 bits) {
 #ifdef GPUMOO_DEVICE
   return __longlong_as_double(bits);
 #else
-  return __builtin_bit_cast(double, bits);
+  double x;
+  __builtin_memcpy(&x, &bits, sizeof x);
+  return x;
 #endif
 }
 
