@@ -7,6 +7,16 @@ import textwrap
 
 import numpy as np
 
+import gpumoo
+
+FUNCTIONS = [
+    gpumoo.rank,
+    gpumoo.nondominated,
+    gpumoo.dominator_count,
+    gpumoo.dominance,
+    gpumoo.crowding,
+]
+
 
 def brute_dominance(F, violation=None):
     F = np.asarray(F)

@@ -6,20 +6,12 @@ import numpy as np
 import pytest
 from conftest import has_gpu
 from emulator import emulated_gpu
-from oracles import bits, tie_heavy
+from oracles import FUNCTIONS, bits, tie_heavy
 
 import gpumoo
 from gpumoo._algorithms import ALGORITHMS
 from gpumoo._backends import cuda, get_backend
 from gpumoo._selfcheck import small_variants
-
-FUNCTIONS = [
-    gpumoo.rank,
-    gpumoo.nondominated,
-    gpumoo.dominator_count,
-    gpumoo.dominance,
-    gpumoo.crowding,
-]
 
 
 @pytest.fixture

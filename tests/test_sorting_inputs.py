@@ -3,17 +3,9 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from oracles import brute_rank, tie_heavy
+from oracles import FUNCTIONS, brute_rank, tie_heavy
 
 import gpumoo
-
-FUNCTIONS = [
-    gpumoo.rank,
-    gpumoo.nondominated,
-    gpumoo.dominator_count,
-    gpumoo.dominance,
-    gpumoo.crowding,
-]
 
 
 @pytest.mark.parametrize("dtype", ["?", "i1", "u1", "i4", "u4", "i8", "u8", "f2", "f4", ">f8", "g"])

@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ._backends import Backend, get_backend
-from ._backends.op import Fronts
-from ._checks import MAX_POINTS, Array, objective_signs, one_of, whole_number
-from ._ops.fronts import SEARCHES
-from ._ops.levels import levels_build, levels_find, levels_insert, levels_read, levels_remove
-from ._ops.rank import rank
-from ._sorting.dispatch import to_host
-from ._sorting.inputs import check_shapes, doubles_are_exact, host_array
+from .._backends import get_backend
+from .._checks import MAX_POINTS, Array, objective_signs, one_of, whole_number
+from .._ops.fronts import SEARCHES
+from .._sorting.dispatch import to_host
+from .._sorting.inputs import check_shapes, doubles_are_exact, host_array
+from .arrays import LevelArrays
 
 _LEAST_CAPACITY = 16
 
@@ -35,78 +33,6 @@ def _initial_points(F: Any, layout: str) -> Array:
         raise ValueError(f"F must have shape ({layout}), where N may be 0, got {F.shape}")
     check_shapes(F.shape, None)
     return _coordinates("F", F)
-
-
-class _Store:
-    """The backend's arrays for some sets of a fixed capacity, and one launch for each operation."""
-
-    def __init__(self, backend: Backend, sets: int, capacity: int, n_obj: int, search: int) -> None:
-        def zeros(*shape: int, dtype: Any = np.int32) -> Any:
-            return backend.zeros((sets, *shape), dtype)
-
-        if (needed := sets * capacity * (8 * n_obj + 28)) > 2**24 and needed > backend.free_bytes():
-            raise ValueError(
-                f"a capacity of {sets:,} x {capacity:,} points needs "
-                f"{needed / 2**30:,.1f} GiB, more than is free"
-            )
-        self.backend, self.capacity, self.search = backend, capacity, search
-        self.fronts = Fronts(
-            F=zeros(capacity, n_obj, dtype=np.float64),
-            violation=zeros(capacity, dtype=np.float64),
-            ranks=zeros(capacity),
-            order=zeros(capacity),
-            starts=zeros(capacity + 1),
-            n_fronts=zeros(1),
-            comparisons=zeros(1, dtype=np.int64),
-        )
-        self.point, self.row, self.found = zeros(n_obj, dtype=np.float64), zeros(1), zeros(1)
-        self._insert = backend.record(
-            [levels_insert(self.point, zeros(dtype=np.float64), search, self.fronts)]
-        )
-        self._remove = backend.record([levels_remove(self.row, self.fronts)])
-        self._find = backend.record([levels_find(self.point, search, self.fronts, self.found)])
-        self._read = backend.record([levels_read(self.fronts.ranks, self.row, self.found)])
-
-    def fill(self, F: Array) -> None:
-        size, fronts = F.shape[1], self.fronts
-        self.backend.write(fronts.F, np.pad(F, ((0, 0), (0, self.capacity - size), (0, 0))))
-        if size:
-            ranking = rank(
-                fronts.F[:, :size], fronts.violation[:, :size], size, fronts.ranks[:, :size]
-            )
-            self.backend.run(ranking, levels_build(size, fronts))
-
-    def resized(self, capacity: int) -> "_Store":
-        sets, _, n_obj = self.fronts.F.shape
-        store = _Store(self.backend, sets, capacity, n_obj, self.search)
-        for old, new in zip(self.fronts, store.fronts):
-            values, shared = np.zeros(new.shape, new.dtype), min(old.shape[1], new.shape[1])
-            values[:, :shared] = self.backend.read(old[:, :shared])
-            self.backend.write(new, values)
-        return store
-
-    def insert(self, points: Array) -> None:
-        self.backend.write(self.point, points)
-        self._insert(1)
-
-    def remove(self, rows: Any) -> None:
-        self.backend.write(self.row, rows)
-        self._remove(1)
-
-    def find(self, points: Array) -> Array:
-        self.backend.write(self.point, points)
-        self._find(1)
-        return self.backend.read(self.found)[:, 0]
-
-    def levels(self, rows: Any) -> Array:
-        self.backend.write(self.row, rows)
-        self._read(1)
-        return self.backend.read(self.found)[:, 0]
-
-    def ids_by_front(self, which: int, ids: Array) -> list[Array]:
-        """`ids` are those of the set's rows."""
-        ranks = self.backend.read(self.fronts.ranks[which, : len(ids)])
-        return np.split(ids[np.lexsort((ids, ranks))], np.bincount(ranks).cumsum())[:-1]
 
 
 class Levels:
@@ -139,8 +65,8 @@ class Levels:
         self._signs, self._counting = objective_signs(maximize, F.shape[1]), count
         strategy = SEARCHES.index(one_of("search", search, SEARCHES))
         capacity = max(_LEAST_CAPACITY, len(F) + len(F) // 2)
-        self._store = _Store(get_backend(backend), 1, capacity, F.shape[1], strategy)
-        self._store.fill(F[None] * self._signs)
+        self._arrays = LevelArrays(get_backend(backend), 1, capacity, F.shape[1], strategy)
+        self._arrays.fill(F[None] * self._signs)
         self._ids = list(range(len(F)))  # by row
         self._rows = dict(zip(self._ids, self._ids))
         self._next_id = len(F)
@@ -155,8 +81,8 @@ class Levels:
     def comparisons(self) -> int | None:
         """With `count=True`, the dominance comparisons that the paper's sequential procedure
         makes for the insertions, removals and look-ups so far."""
-        store = self._store
-        return int(store.backend.read(store.fronts.comparisons)[0, 0]) if self._counting else None
+        arrays = self._arrays
+        return int(arrays.backend.read(arrays.fronts.comparisons)[0, 0]) if self._counting else None
 
     def _checked(self, point: Any) -> Array:
         point = to_host("point", point)
@@ -176,35 +102,35 @@ class Levels:
     def insert(self, point: Any) -> int:
         """Returns the point's id, which no other point ever gets."""
         point, row, id = self._checked(point), len(self._ids), self._next_id
-        if row == self._store.capacity:
-            self._store = self._store.resized(2 * row)
-        self._store.insert(point)
+        if row == self._arrays.capacity:
+            self._arrays = self._arrays.resized(2 * row)
+        self._arrays.insert(point)
         self._ids.append(id)
         self._rows[id], self._next_id = row, id + 1
         return id
 
     def remove(self, id: int) -> None:
         row = self._row_of(id)
-        self._store.remove(row)
+        self._arrays.remove(row)
         self._ids[row] = moved = self._ids[-1]
         self._rows[moved] = row
         del self._ids[-1], self._rows[id]
-        if max(4 * len(self._ids), _LEAST_CAPACITY) < self._store.capacity:
-            self._store = self._store.resized(max(2 * len(self._ids), _LEAST_CAPACITY))
+        if max(4 * len(self._ids), _LEAST_CAPACITY) < self._arrays.capacity:
+            self._arrays = self._arrays.resized(max(2 * len(self._ids), _LEAST_CAPACITY))
             self._rows = dict(self._rows.items())  # a dict never shrinks by itself
 
     def find(self, point: Any) -> int | None:
         """The id of an equal point, or None."""
-        row = self._store.find(self._checked(point))[0]
+        row = self._arrays.find(self._checked(point))[0]
         return self._ids[row] if row >= 0 else None
 
     def level(self, id: int) -> int:
         """The point's front; the best is 0."""
-        return int(self._store.levels(self._row_of(id))[0])
+        return int(self._arrays.levels(self._row_of(id))[0])
 
     def fronts(self) -> list[Array]:
         """The ids in each front, ascending."""
-        return self._store.ids_by_front(0, np.array(self._ids, np.int64))
+        return self._arrays.ids_by_front(0, np.array(self._ids, np.int64))
 
 
 class BatchLevels:
@@ -231,8 +157,8 @@ class BatchLevels:
         self.capacity = whole_number("capacity", capacity, max(1, self._size), MAX_POINTS)
         self._signs = objective_signs(maximize, n_obj)
         strategy = SEARCHES.index(one_of("search", search, SEARCHES))
-        self._store = _Store(get_backend(backend), sets, self.capacity, n_obj, strategy)
-        self._store.fill(F * self._signs)
+        self._arrays = LevelArrays(get_backend(backend), sets, self.capacity, n_obj, strategy)
+        self._arrays.fill(F * self._signs)
         self._ids = np.tile(np.arange(self.capacity), (sets, 1))  # by row
         self._next_id = self._size
 
@@ -258,7 +184,7 @@ class BatchLevels:
             raise ValueError(f"points must have shape {shape}, got {points.shape}")
         if self._size == self.capacity:
             raise ValueError(f"the sets are full at their capacity of {self.capacity:,} points")
-        self._store.insert(_coordinates("points", points) * self._signs)
+        self._arrays.insert(_coordinates("points", points) * self._signs)
         self._ids[:, self._size] = self._next_id
         self._size, self._next_id = self._size + 1, self._next_id + 1
         return self._ids[:, self._size - 1].copy()
@@ -266,15 +192,15 @@ class BatchLevels:
     def remove(self, ids: Any) -> None:
         """Takes (R,) ids."""
         rows = self._rows_of(ids)
-        self._store.remove(rows)
+        self._arrays.remove(rows)
         self._size -= 1
         np.put_along_axis(self._ids, rows, self._ids[:, self._size, None].copy(), 1)
 
     def level(self, ids: Any) -> Array:
         """The (R,) fronts of (R,) ids."""
-        return self._store.levels(self._rows_of(ids))
+        return self._arrays.levels(self._rows_of(ids))
 
     def fronts(self, which: int) -> list[Array]:
         """The ids in each front of one set, ascending."""
         which = whole_number("which", which, 0, len(self._ids) - 1)
-        return self._store.ids_by_front(which, self._ids[which, : self._size])
+        return self._arrays.ids_by_front(which, self._ids[which, : self._size])
