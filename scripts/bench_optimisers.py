@@ -46,7 +46,7 @@ def pymoo(evaluations, seeds, **settings):
 
 def contest(problem, peer_name, peer, cases, scale=1.0):
     """A row for each case. A front much worse than the peer's is not the same work."""
-    times, fronts = race(peer, *cases.values(), seconds=8)
+    times, fronts = race(peer, *cases.values(), rounds=15, seconds=10)
     true_front = gpumoo.get_problem(problem).pareto_front()
     igd = [np.median([gpumoo.metrics.igd(F, true_front) for F in runs]) for runs in fronts]
     each = [1e3 * scale * t / len(runs) for t, runs in zip(times, fronts)]

@@ -1,4 +1,4 @@
-"""The quality of gpumoo's fronts against pymoo's at the same settings. Takes about 20 minutes."""
+"""The quality of gpumoo's fronts against pymoo's at the same settings. Takes about 45 minutes."""
 
 import numpy as np
 from measuring import table

@@ -237,7 +237,7 @@ def test_steady_state_keeps_true_ranks_without_sorting(backend):
         "osy", gpumoo.SteadyStateNSGA2(pop_size=12), seeds=2, backend=backend
     )
     search = optimizer._engine.search
-    assert "rank" not in {call.kernel.name for call in (*search.propose(), *search.select())}
+    assert not any("rank" in call.kernel.name for call in (*search.propose(), *search.select()))
     for _ in range(25):
         runs = optimizer.run(4)
         for run, ranks in zip(runs, optimizer._engine.backend.read(search.ranks)):

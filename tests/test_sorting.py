@@ -148,6 +148,15 @@ def test_counting_in_linear_memory(name):
     assert np.array_equal(counts, places) and peak < 20e6
 
 
+@given(seed=st.integers(0, 10**6), n=st.integers(1, 60))
+def test_crowding_of_two_objectives_with_repeats(backend, seed, n):
+    F = tie_heavy(seed, n, 2)
+    for points in (F, F.astype(np.int64) * 2**55):  # the second takes the path for huge integers
+        assert np.array_equal(
+            gpumoo.crowding(points, backend=backend), brute_crowding(F, brute_rank(F))
+        )
+
+
 def test_crowding_of_large_fronts_with_repeats(backend):
     x, level = np.random.default_rng(3).integers(0, [[900], [4]], (2, 8300))
     F = np.column_stack([x + level, level - x])

@@ -3,8 +3,7 @@ NSGA-II" (2002)."""
 
 from dataclasses import dataclass
 
-from .._ops.crowding import crowding
-from .._ops.rank import rank
+from .._ops.rank_and_crowd import rank_and_crowd
 from .._ops.tournament import tournament
 from .base import Calls, Search, count
 from .batch import Batch
@@ -23,9 +22,8 @@ class NSGA2(Genetic, name="nsga2"):
 
 class CrowdedSearch(ElitistSearch):
     def assess(self, n: int) -> Calls:
-        points, ranks = self.pool.rows(0, n), self.ranks[:, :n]
-        yield rank(points.F, points.violation, n, ranks)
-        yield crowding(points.F, ranks, self.score[:, :n])
+        points = self.pool.rows(0, n)
+        yield rank_and_crowd(points.F, points.violation, self.ranks[:, :n], self.score[:, :n])
 
     def propose(self) -> Calls:
         ranks, distance = self.ranks[:, : self.size], self.score[:, : self.size]

@@ -128,7 +128,7 @@ class CudaBackend(Backend):
     def _stages(self, calls: Iterable[Call]) -> Iterator[Call]:
         for call in calls:
             stages = call.kernel.tiled(call, self.zeros) if call.kernel.tiled else None
-            yield from [call] if stages is None else stages
+            yield from [call] if stages is None else self._stages(stages)
 
     def _blocks_a_launch(self, call: Call, parts: int, global_scratch: int) -> int:
         # One block on each multiprocessor takes no longer than one block alone.

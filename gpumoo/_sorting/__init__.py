@@ -10,14 +10,16 @@ from .._ops.crowding import crowding as crowding_op
 from .._ops.dominance import dominance as dominance_op
 from .._ops.dominator_count import dominator_count as dominator_count_op
 from .._ops.rank import rank as rank_op
+from .._ops.rank_and_crowd import rank_and_crowd
 from .dispatch import Job, compute, cuda_on
 from .inputs import Populations, device_of
 
 
 def _rank_then_crowd(backend: Backend, sets: Populations, distance: Any) -> list[Call]:
     ranks = backend.zeros(distance.shape, np.int32)
-    values = sets.F if sets.magnitudes is None else sets.magnitudes
-    return [*_RANK.calls(backend, sets, ranks), crowding_op(values, ranks, distance)]
+    if sets.magnitudes is None:
+        return [rank_and_crowd(sets.F, sets.violation, ranks, distance)]
+    return [*_RANK.calls(backend, sets, ranks), crowding_op(sets.magnitudes, ranks, distance)]
 
 
 _RANK = Job(lambda _, sets, out: [rank_op(sets.F, sets.violation, out.shape[1], out)], np.int32)
