@@ -31,7 +31,8 @@ def test_the_example_study_is_valid(tmp_path):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_somewhere(name):
-    targets = re.findall(r"\]\(([^)#]+)", PAGES[name].read_text(encoding="utf-8"))
+    prose = re.sub(r"```.*?```", "", PAGES[name].read_text(encoding="utf-8"), flags=re.S)
+    targets = re.findall(r"\]\(([^)#]+)", prose)
     assert [target for target in targets if not (PAGES[name].parent / target).exists()] == []
 
 
