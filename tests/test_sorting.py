@@ -100,6 +100,14 @@ def test_both_sides_of_the_switches_between_algorithms(backend, n):
             )
 
 
+@pytest.mark.parametrize("repeats", [1, 7, 40, 41])
+@pytest.mark.parametrize("n", [400, 1024, 1025])
+def test_two_objectives_with_stretches_of_equal_values(n, repeats):
+    generator = np.random.default_rng(n)
+    F = np.column_stack([generator.permutation(n) // repeats, generator.integers(0, 30, n)])
+    assert np.array_equal(gpumoo.rank(F), brute_rank(F))
+
+
 @pytest.mark.parametrize("n", [2047, 2048, 4096, 32768, 32769, 65536])
 @pytest.mark.parametrize("threads", ["1", "3"])
 def test_both_sides_of_the_cpu_switches_for_large_sets(n, threads, monkeypatch):

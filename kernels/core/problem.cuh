@@ -17,6 +17,18 @@ template <class Evaluate> INLINE void evaluate_rows(Team& team, Points points, E
                        [&](const double* x, double* f) { return evaluate(x, f), 0.0; });
 }
 
+// Calls store(row, the row's sum from column `begin` on). Taking LANES rows at once keeps a CPU
+// from waiting on each addition.
+template <class Store> INLINE void sum_rows(Team& team, Matrix<double> X, int begin, Store store) {
+  team.each(ceil_div(X.rows, LANES), [&](int group) {
+    const auto row = [&](int lane) { return lesser(group * LANES + lane, X.rows - 1); };
+    double sums[LANES] = {};
+    for (int v = begin; v < X.cols; ++v)
+      for (int lane = 0; lane < LANES; ++lane) sums[lane] += X[row(lane)][v];
+    for (int lane = 0; lane < LANES; ++lane) store(row(lane), sums[lane]);
+  });
+}
+
 // The objectives of DTLZ and WFG: products of along(0), along(1), ..., each closed by an across(i).
 template <class Along, class Across>
 INLINE void product_shape(double* f, int objectives, double size, Along along, Across across) {

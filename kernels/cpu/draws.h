@@ -1,4 +1,4 @@
-// Philox for a stretch of elements. Compilers do not find the one AVX2 instruction that suits it.
+// Philox for a stretch of elements. Compilers do not find the one x86 instruction that suits it.
 #pragma once
 #include "../core/random.cuh"
 #ifdef __AVX2__
@@ -7,24 +7,20 @@
 
 struct Draws {
   static constexpr int SIZE = 64;
-  u32 a[SIZE], b[SIZE], c[SIZE], d[SIZE];
+  alignas(64) u32 a[SIZE], b[SIZE], c[SIZE], d[SIZE];
 
   Draws(Rng rng, u32 purpose, u32 first, int count) {
 #ifdef __AVX2__
-    // Eight elements at a time: the even ones and the odd ones, each in the low half of a lane.
-    using Quad = u64 __attribute__((vector_size(32)));
-    const auto multiply = [](Quad x, u64 factor) {
-      return Quad(_mm256_mul_epu32(__m256i(x), _mm256_set1_epi64x(factor)));
-    };
-    for (int i = 0; i < count; i += 8) {
-      WordsOf<Quad> x[2];
+    // The even elements and the odd ones go in separate vectors, each in the low half of a lane.
+    for (int i = 0; i < count; i += 2 * WIDTH) {
+      WordsOf<Wide> x[2];
       for (u64 odd = 0; odd < 2; ++odd)
-        x[odd] = {Quad{0, 2, 4, 6} + (first + i + odd), Quad{} + purpose, Quad{} + rng.step,
-                  Quad{} + (rng.step >> 32)};
+        x[odd] = {EVEN + (first + i + odd), Wide{} + purpose, Wide{} + rng.step,
+                  Wide{} + (rng.step >> 32)};
       for (int round = 0; round < 10; ++round)
-        for (auto& half : x) half = philox_round(half, rng.seed, round, multiply);
-      const auto put = [&](u32* plane, Quad even, Quad odd) {
-        const Quad both = (even & 0xffffffff) | odd << 32;
+        for (auto& half : x) half = philox_round(half, rng.seed, round, multiply_low_halves);
+      const auto put = [&](u32* plane, Wide even, Wide odd) {
+        const Wide both = (even & 0xffffffff) | odd << 32;
         __builtin_memcpy(plane + i, &both, sizeof both);
       };
       put(a, x[0].a, x[1].a), put(b, x[0].b, x[1].b), put(c, x[0].c, x[1].c),
@@ -39,4 +35,21 @@ struct Draws {
   }
 
   Words operator[](int i) const { return {a[i], b[i], c[i], d[i]}; }
+
+ private:
+#ifdef __AVX512F__
+  static constexpr int WIDTH = 8;
+  using Wide = u64 __attribute__((vector_size(8 * WIDTH)));
+  static constexpr Wide EVEN{0, 2, 4, 6, 8, 10, 12, 14};
+  static Wide multiply_low_halves(Wide x, u64 factor) {
+    return Wide(_mm512_maskz_mul_epu32(0xff, __m512i(x), _mm512_set1_epi64(factor)));
+  }
+#elif defined(__AVX2__)
+  static constexpr int WIDTH = 4;
+  using Wide = u64 __attribute__((vector_size(8 * WIDTH)));
+  static constexpr Wide EVEN{0, 2, 4, 6};
+  static Wide multiply_low_halves(Wide x, u64 factor) {
+    return Wide(_mm256_mul_epu32(__m256i(x), _mm256_set1_epi64x(factor)));
+  }
+#endif
 };

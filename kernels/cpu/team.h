@@ -7,12 +7,6 @@
 #include "draws.h"
 #include "sort.h"
 
-#ifdef __clang__
-#define INDEPENDENT
-#else
-#define INDEPENDENT _Pragma("GCC ivdep")
-#endif
-
 constexpr int LANES = 4;
 typedef double Lanes __attribute__((vector_size(8 * LANES), aligned(8)));
 
