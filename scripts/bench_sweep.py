@@ -79,7 +79,8 @@ def csv_file():
 def start_up():
     commands = {
         "import numpy": ["-c", "import numpy"],
-        "import gpumoo": ["-c", "import gpumoo"],
+        "import numpy, gpumoo": ["-c", "import numpy, gpumoo"],
+        "from gpumoo import rank": ["-c", "from gpumoo import rank"],
         "gpumoo --help": ["-m", "gpumoo", "--help"],
     }
     best = dict.fromkeys(commands, float("inf"))
