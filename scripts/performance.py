@@ -25,7 +25,8 @@ Measured on: {setting}
 Rivals take turns in one process and the best of several rounds counts. Answers are checked:
 ranks for equality, optimisers by IGD. The peers use one thread. A ratio is the peer's time over
 gpumoo's. The machine is a shared virtual one, on which times vary by a third between runs and
-ratios by about a tenth.
+ratios by up to a fifth. Ratios also depend on the processor, most of all those against pymoo.
+NSGA-II's depends on the speed of square roots and divisions, which SBX waits for.
 
 ## rank
 
