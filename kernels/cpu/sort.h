@@ -98,18 +98,29 @@ struct Splitter {
   int operator()(double value) const { return int(clamp((value - low) * scale, 0.0, last)); }
 };
 
+// Two buckets a value, so that most values have one to themselves.
+struct Buckets {
+  int count, largest;
+  int *of, *next;  // each value's bucket; each bucket's next free place
+
+  Buckets(const double* values, i64 stride, int n, Arena& arena)
+      : count(2 * n), of(arena.take<int>(n)), next(arena.take<int>(count)) {
+    const Splitter split(values, stride, n, count);
+    std::fill_n(next, count, 0);
+    for (int i = 0; i < n; ++i) of[i] = split(values[i * stride]);
+    for (int i = 0; i < n; ++i) ++next[of[i]];
+    largest = accumulate(next, count);
+  }
+
+  int place(int i) { return next[of[i]]++; }
+};
+
 inline void in_cache(const double* values, i64 stride, int n, Item* items, Arena& arena) {
-  const int buckets = 2 * n;
-  const Splitter split(values, stride, n, buckets);
-  int *bucket = arena.take<int>(n), *next = arena.take<int>(buckets);
+  Buckets buckets(values, stride, n, arena);
   u64* keys = arena.take<u64>(n);
-  std::fill_n(next, buckets, 0);
-  for (int i = 0; i < n; ++i)
-    bucket[i] = split(values[i * stride]), keys[i] = order_key(values[i * stride]);
-  for (int i = 0; i < n; ++i) ++next[bucket[i]];
-  const int largest = accumulate(next, buckets);
-  for (int i = 0; i < n; ++i) items[next[bucket[i]]++] = {keys[i], i, 0};
-  finish(items, n, next, buckets, largest, arena);
+  for (int i = 0; i < n; ++i) keys[i] = order_key(values[i * stride]);
+  for (int i = 0; i < n; ++i) items[buckets.place(i)] = {keys[i], i, 0};
+  finish(items, n, buckets.next, buckets.count, buckets.largest, arena);
 }
 
 inline void in_two_passes(const double* values, i64 stride, int n, Item* items, Arena& arena,

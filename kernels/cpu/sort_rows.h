@@ -26,13 +26,9 @@ inline void break_ties(Objectives F, Item* items, int n, int column, Arena& aren
 inline bool sort_pairs(Objectives F, Item* items, Arena& arena) {
   constexpr int MAX_REACH = 40, VECTOR = 8;
   Arena::Scope scope(arena);
-  const int n = F.rows, buckets = 2 * n, whole = ceil_div(n, VECTOR) * VECTOR;
-  const sorting::Splitter split(F.data, 2, n, buckets);
-  int *bucket = arena.take<int>(n), *next = arena.take<int>(buckets);
-  std::fill_n(next, buckets, 0);
-  for (int i = 0; i < n; ++i) bucket[i] = split(F.data[2 * i]);
-  for (int i = 0; i < n; ++i) ++next[bucket[i]];
-  const int reach = sorting::accumulate(next, buckets), room = whole + reach;
+  const int n = F.rows, whole = ceil_div(n, VECTOR) * VECTOR;
+  sorting::Buckets buckets(F.data, 2, n, arena);
+  const int reach = buckets.largest, room = whole + reach;
   if (reach > MAX_REACH) return false;
 
   double *x = arena.take<double>(room), *y = arena.take<double>(room);
@@ -40,7 +36,7 @@ inline bool sort_pairs(Objectives F, Item* items, Arena& arena) {
   int* row = arena.take<int>(n);
   for (int k = 0; k < room; ++k) x[k] = y[k] = infinity(), up[k] = down[k] = 0;
   for (int i = 0; i < n; ++i) {
-    const int k = next[bucket[i]]++;
+    const int k = buckets.place(i);
     x[k] = F.data[2 * i], y[k] = F.data[2 * i + 1], row[k] = i;
   }
   for (int d = 1; d < reach; ++d) {
@@ -50,7 +46,7 @@ inline bool sort_pairs(Objectives F, Item* items, Arena& arena) {
       up[k] += inverted, down[k + d] += inverted;
     }
   }
-  int* from = bucket;
+  int* from = arena.take<int>(n);
   for (int k = 0; k < n; ++k) from[k + up[k] - down[k]] = k;
   for (int i = 0, before = from[0]; i < n; before = from[i++]) {
     const int k = from[i];
