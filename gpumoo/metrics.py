@@ -9,13 +9,14 @@ import numpy as np
 
 from . import _checks
 from ._backends import host_backend as _host_backend
+from ._backends.arrays import host_doubles as _doubles
 from ._ops import nearest as _op
 
 __all__ = ["gd", "hypervolume", "igd", "igd_plus", "spacing", "spread"]
 
 
 def _points(name: str, values: Any, like: _checks.Array | None = None) -> _checks.Array:
-    points = _checks.doubles(name, values)
+    points = _doubles(name, values)
     columns = "M" if like is None else like.shape[1]
     if points.ndim != 2 or points.size == 0 or columns not in ("M", points.shape[1]):
         raise ValueError(f"{name} must have shape (N, {columns}) with N >= 1, got {points.shape}")
@@ -73,7 +74,7 @@ def hypervolume(F: Any, ref_point: Any, approximate: bool = False) -> float:
     """
     import moocore
 
-    F, corner = _points("F", F), _checks.doubles("ref_point", ref_point)
+    F, corner = _points("F", F), _doubles("ref_point", ref_point)
     if corner.shape != F.shape[1:] or not np.isfinite(corner).all():
         raise ValueError(f"ref_point must be {F.shape[1]} finite numbers, got {ref_point!r}")
     F = F[(corner > F).all(1)]

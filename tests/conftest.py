@@ -1,11 +1,12 @@
-import functools
+import contextlib
+import gc
 import os
 
 import pytest
-from emulator import emulated_gpu
+import testgpu
 from hypothesis import HealthCheck, settings
 
-from gpumoo._backends.cuda import cupy_is_installed, import_cupy
+from gpumoo._backends import choice
 from gpumoo._cli import main
 
 os.environ["GPUMOO_BACKEND"] = "cpu"
@@ -19,31 +20,70 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+#: One process cannot have both a real GPU and the test device.
+REAL_GPU = bool(os.environ.get("TEST_ON_REAL_GPU"))
+if not REAL_GPU:
+    testgpu.install()
 
-@functools.cache
-def has_gpu():
-    return cupy_is_installed() and import_cupy().is_available()
+
+def pytest_collection_modifyitems(items):
+    if REAL_GPU:
+        items[:] = [item for item in items if "machine" not in item.fixturenames]
+
+
+@contextlib.contextmanager
+def _test_device():
+    machine = testgpu.install()
+    machine.forget()
+    try:
+        yield machine
+        machine.drain()
+        assert machine.faults == []
+    finally:
+        machine.reset()
 
 
 @pytest.fixture
 def machine():
-    """The emulator, as the cuda backend."""
-    with emulated_gpu() as emulated:
-        yield emulated
+    """The test device. A fault that the test leaves on record fails it."""
+    import cupy
+
+    gc.collect()
+    with _test_device() as device:
+        cupy.get_default_memory_pool().free_all_blocks()
+        yield device
 
 
 @pytest.fixture
-def real_gpu():
-    if not has_gpu():
-        pytest.skip("needs a GPU")
-    return import_cupy()
+def gpu():
+    """For a test that may run on a real GPU, too. Gives CuPy."""
+    import cupy
+
+    with contextlib.nullcontext() if REAL_GPU else _test_device():
+        yield cupy
+
+
+@pytest.fixture
+def unpooled(machine):
+    """Each array is an allocation of its own, so that a step past its end is a bad address."""
+    import cupy
+
+    cupy.cuda.set_allocator(None)
+    yield
+    cupy.cuda.set_allocator(cupy.get_default_memory_pool().malloc)
+
+
+@pytest.fixture
+def nothing_chosen_yet(monkeypatch):
+    """As in a new process, where backends have yet to start and `auto` is the default."""
+    monkeypatch.setattr(choice, "_processes", {})
+    monkeypatch.delenv("GPUMOO_BACKEND")
 
 
 @pytest.fixture(params=["numpy", "cpu", "cuda"])
 def backend(request):
-    """cuda is the real device if there is one, else the emulator."""
-    if request.param == "cuda" and not has_gpu():
-        request.getfixturevalue("machine")
+    if request.param == "cuda":
+        request.getfixturevalue("gpu")
     return request.param
 
 

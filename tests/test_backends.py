@@ -1,52 +1,91 @@
 """Choosing a backend, and falling back."""
 
-import functools
 import shutil
 import warnings
 
 import pytest
+import testgpu
 from oracles import in_new_process
 
 import gpumoo
-from gpumoo import _backends
-from gpumoo._backends import cpu, get_backend, sources
+from gpumoo._backends import NEEDS_GPU, choice, cpu, get_backend, sources
+from gpumoo._sorting import costs
 
 F = [[1, 1], [2, 2]]
 
-
-@pytest.fixture(autouse=True)
-def nothing_chosen_yet(monkeypatch):
-    monkeypatch.setattr(_backends, "_named", functools.cache(_backends._named.__wrapped__))
-    monkeypatch.setattr(_backends, "cupy_is_installed", lambda: False)
-    monkeypatch.delenv("GPUMOO_BACKEND")
+pytestmark = pytest.mark.usefixtures("nothing_chosen_yet")
 
 
 @pytest.mark.filterwarnings("error")
 def test_auto_is_cpu_without_cupy_and_says_nothing(monkeypatch):
-    assert get_backend().name == "cpu"
+    monkeypatch.setattr(choice, "cupy_is_installed", lambda: False)
+    assert get_backend(None, lambda: NEEDS_GPU).name == "cpu"
     monkeypatch.setenv("GPUMOO_BACKEND", "NumPy")
     assert (get_backend().name, get_backend("cpu").name) == ("numpy", "cpu")
 
 
-def test_auto_prefers_a_working_gpu(machine, monkeypatch):
-    monkeypatch.setattr(_backends, "cupy_is_installed", lambda: True)
-    assert gpumoo.minimize("sch1", generations=1).backend == "cuda"
+def test_auto_leaves_cuda_untouched_for_small_jobs(machine):
+    code = """
+        import numpy as np, gpumoo, testgpu
+        F = np.random.default_rng(0).random((200, 3))
+        for _ in range(1000):
+            gpumoo.rank(F)
+        gpumoo.Levels(np.random.default_rng(0).random((100_000, 2))).insert([0, 0])
+        gpumoo.BatchLevels(F.reshape(4, 50, 3), 100)
+        gpumoo.rank(np.random.default_rng(0).random((3_000_000, 2)))
+        print(gpumoo.minimize("zdt1", seeds=50).backend, testgpu.install().started_in)
+    """
+    assert in_new_process(code, env=testgpu.environment()) == "cpu None\n"
 
 
-def test_a_cupy_that_cannot_run_a_kernel(machine, monkeypatch):
+@pytest.mark.parametrize(
+    ("cost", "shape", "wanted"),
+    [
+        (costs.of_ranking, (2, 2), "cpu"),
+        (costs.of_ranking, (10**7, 2), "cpu"),
+        (costs.of_ranking, (10**7, 3), "cpu"),
+        (costs.of_first_front, (10**6, 3), "cpu"),
+        (costs.of_ranking, (10_000, 200, 3), "cuda"),
+        (costs.of_counting, (100_000, 5), "cuda"),
+    ],
+)
+def test_once_the_gpu_has_started_auto_takes_the_quicker(gpu, cost, shape, wanted, monkeypatch):
+    monkeypatch.setenv("GPUMOO_THREADS", "4")
+    get_backend("cuda")
+    assert get_backend("auto", lambda: cost(shape)).name == wanted
+
+
+def test_auto_starts_the_gpu_when_that_pays(gpu, monkeypatch):
+    monkeypatch.setenv("GPUMOO_THREADS", "2")
+    chosen = [get_backend("auto", lambda: costs.of_counting((30_000, 5))).name for _ in range(20)]
+    assert (chosen[0], chosen[-1]) == ("cpu", "cuda") and chosen == sorted(chosen)
+
+
+def test_auto_gives_the_gpu_many_runs_and_a_function_written_for_it(machine, monkeypatch):
+    monkeypatch.setenv("GPUMOO_THREADS", "2")
+    gpumoo.Optimizer("zdt1", seeds=5000)
+    assert machine.peak > 5000 * 200 * 30 * 8
+    problem = gpumoo.Problem(lambda X: X, [0, 0], 1, device_arrays=True)
+    assert gpumoo.minimize(problem, generations=1).backend == "cuda"
+    assert gpumoo.minimize("zdt1", "paes", generations=1000).backend == "cpu"
+
+
+def test_a_small_gpu_array_visits_the_host_unless_a_backend_is_named(machine, gpu):
+    ranks = gpumoo.rank(on_gpu := gpu.asarray(F))
+    assert isinstance(ranks, gpu.ndarray) and ranks.tolist() == [0, 1] and not machine.launched
+    assert gpumoo.rank(on_gpu, backend="cuda").tolist() == [0, 1] and machine.launched
+
+
+def test_a_cupy_that_cannot_run_a_kernel(gpu, monkeypatch):
     def no_nvrtc(**options):
         raise RuntimeError("libnvrtc.so not found")
 
-    monkeypatch.setattr(_backends, "cupy_is_installed", lambda: True)
-    machine.cupy.RawModule = no_nvrtc
+    monkeypatch.setattr(gpu, "RawModule", no_nvrtc)
     with warnings.catch_warnings(record=True, action="always") as said:
-        assert gpumoo.rank(F).tolist() == gpumoo.rank(F, backend="auto").tolist() == [0, 1]
-    assert (
-        len(said) == 1
-        and "using cpu" in str(said[0].message)
-        and "libnvrtc" in str(said[0].message)
-    )
-    with pytest.raises(ValueError, match=r"cuda backend is unavailable.*libnvrtc.*pip install"):
+        assert [get_backend("auto", lambda: NEEDS_GPU).name for _ in range(2)] == ["cpu", "cpu"]
+    (message,) = (str(warning.message) for warning in said)
+    assert "using cpu" in message and "libnvrtc" in message
+    with pytest.raises(ValueError, match=r"cuda backend is unavailable.*pip install.*libnvrtc"):
         gpumoo.rank(F, backend="cuda")
 
 

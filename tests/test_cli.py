@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 import gpumoo
-from gpumoo import _selfcheck
 from gpumoo._algorithms import ALGORITHMS
 from gpumoo._problems import BENCHMARKS
 
@@ -103,21 +102,6 @@ def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run(arguments):
         finally:
             process.kill()
     os.close(terminal)
-
-
-def test_doctor_checks_each_device_and_fails_on_a_mismatch(cli, machine, monkeypatch):
-    wanted = _selfcheck.reference()
-    few = {"levels": _selfcheck.scenarios()["levels"]}
-    monkeypatch.setattr(_selfcheck, "scenarios", lambda: few)
-    status, shown, _ = cli("doctor")
-    assert (
-        status == 0
-        and "cuda: device 1, Emulated GPU" in shown
-        and shown.count("give numpy's bits") == 3
-    )
-    monkeypatch.setitem(wanted.results, "levels", [])
-    status, shown, _ = cli("doctor")
-    assert status == 1 and "MISMATCH: levels" in shown
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import pytest
 
 import gpumoo
 from gpumoo._experiments import sweep, workers
+from gpumoo._experiments.study import read_study
 
 PROBLEM = """\
 import os, pathlib, signal, gpumoo
@@ -88,14 +89,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path
 
 
 def test_each_local_gpu_gets_a_worker(machine):
-    assert workers.local_gpus("cuda") == ["cuda:0", "cuda:1"]
-    assert workers.local_gpus("cuda:1") == workers.local_gpus("cpu") == []
+    def gpus(backend, seeds=2):
+        study = read_study({"problems": "zdt1", "algorithms": "nsga2", "seeds": seeds})
+        return workers.local_gpus(backend, sweep.plan(study, ()))
+
+    assert gpus("cuda") == gpus("auto", seeds=20_000) == ["cuda:0", "cuda:1"]
+    assert gpus("cuda:1") == gpus("cpu") == gpus("auto") == []
 
 
 def test_local_workers_each_use_their_own_backend(tmp_path, monkeypatch):
     study = {"problems": ["zdt1"], "algorithms": ["nsga2"], "seeds": 8, "generations": 5}
     alone = gpumoo.sweep(study, tmp_path / "alone")
-    monkeypatch.setattr(sweep, "local_gpus", lambda backend: ["cpu", "numpy"])
+    monkeypatch.setattr(sweep, "local_gpus", lambda backend, tasks: ["cpu", "numpy"])
     shared = gpumoo.sweep(study, tmp_path / "shared")
     assert set(shared.runs["backend"].to_pylist()) == {"cpu", "numpy"} and shared.fronts.equals(
         alone.fronts

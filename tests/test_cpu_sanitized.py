@@ -4,8 +4,8 @@ import os
 import subprocess
 from pathlib import Path
 
-from emulator.device import COMPILER, FLAVOURS, compile_once
 from oracles import in_new_process
+from testgpu.building import COMPILER, SANITIZERS, compile_once
 
 from gpumoo._backends.cpu import supported_instruction_sets
 from gpumoo._backends.sources import source_directory
@@ -41,7 +41,7 @@ def test_the_library_is_clean(tmp_path):
     vectors = ["-mavx2"] if "avx2" in supported_instruction_sets() else []
     # Inlining everything, as the release does, would triple the time to compile.
     flags = [
-        *FLAVOURS["address"],
+        *SANITIZERS["address"],
         *vectors,
         "-Dflatten=",
         "-Wno-psabi",

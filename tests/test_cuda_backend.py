@@ -1,32 +1,59 @@
 """What the cuda backend does around its kernels: memory, launches, devices and GPU arrays."""
 
 import struct
+from types import SimpleNamespace
 
+import cupy
 import numpy as np
 import pytest
-from conftest import has_gpu
-from emulator import emulated_gpu
 from oracles import FUNCTIONS, bits, tie_heavy
 
 import gpumoo
 from gpumoo._algorithms import ALGORITHMS
-from gpumoo._backends import cuda, get_backend
+from gpumoo._backends import get_backend, host_backend, launches
+from gpumoo._experiments import tasks
+from gpumoo._experiments.study import read_study
 from gpumoo._selfcheck import small_variants
 
 
-@pytest.fixture
-def gpu(request):
-    if not has_gpu():
-        request.getfixturevalue("machine")
-    return get_backend("cuda")
+class Tensor:
+    """Behaves as PyTorch's does."""
+
+    def __init__(self, array, requires_grad=True):
+        self._array, self.requires_grad = array, requires_grad
+
+    def detach(self):
+        return Tensor(self._array, False)
+
+    def _exported(self):
+        if self.requires_grad:
+            raise RuntimeError("Can't export tensors that require gradient")
+        return self._array
+
+    __cuda_array_interface__ = property(lambda self: self._exported().__cuda_array_interface__)
+
+    def __dlpack__(self, **options):
+        return self._exported().__dlpack__(**options)
+
+    def __dlpack_device__(self):
+        return self._array.__dlpack_device__()
+
+
+def interface_only(array):
+    return SimpleNamespace(__cuda_array_interface__=array.__cuda_array_interface__, owner=array)
+
+
+KINDS = pytest.mark.parametrize("kind", [cupy.asarray, Tensor, interface_only])
 
 
 @pytest.mark.parametrize("function", FUNCTIONS)
-def test_gpu_arrays_in_give_gpu_arrays_out(gpu, function):
+@pytest.mark.parametrize("where", ["cuda", "cpu"])
+def test_gpu_arrays_in_give_gpu_arrays_out(gpu, function, where):
     F = tie_heavy(0, 120, 3).reshape(2, 60, 3)
     violation = (F[..., 0] - 3).astype(np.int16)
-    found = function(gpu.upload(F)[:, ::2], violation=gpu.upload(violation)[:, ::2], maximize=True)
-    assert isinstance(found, gpu.cupy.ndarray)
+    on_gpu = cupy.asarray(F)[:, ::2], cupy.asarray(violation)[:, ::2]
+    found = function(on_gpu[0], violation=on_gpu[1], maximize=True, backend=where)
+    assert isinstance(found, gpu.ndarray)
     assert np.array_equal(
         found.get(), function(F[:, ::2], violation=violation[:, ::2], maximize=True)
     )
@@ -46,90 +73,133 @@ def test_every_dtype_is_exact_on_the_device(gpu, dtype):
     F = np.column_stack([values, np.zeros_like(values)])
     with np.errstate(invalid="ignore"):
         assert np.array_equal(
-            gpumoo.rank(gpu.upload(F), nan="last").get(), gpumoo.rank(F, nan="last")
+            gpumoo.rank(cupy.asarray(F), nan="last", backend="cuda").get(),
+            gpumoo.rank(F, nan="last"),
         )
 
 
 def test_nan_on_the_device(gpu):
-    F = gpu.upload(np.float32([[[1, 2], [2, 1]], [[1, 2], [np.nan, 0]]]))
+    F = cupy.asarray(np.float32([[[1, 2], [2, 1]], [[1, 2], [np.nan, 0]]]))
     with pytest.raises(ValueError, match="row 1 of set 1"):
-        gpumoo.rank(F)
-    assert gpumoo.rank(F, nan="last", violation=[[0, 1], [np.inf, 0]]).get().tolist() == [
+        gpumoo.rank(F, backend="cuda")
+    assert gpumoo.rank(
+        F, nan="last", violation=[[0, 1], [np.inf, 0]], backend="cuda"
+    ).get().tolist() == [
         [0, 1],
         [0, 1],
     ]
 
 
-def test_a_foreign_array_comes_through_dlpack_and_its_values_stay_on_the_device(
-    machine, monkeypatch
+@KINDS
+def test_a_foreign_array_is_waited_for_and_its_values_stay_on_the_device(
+    machine, kind, monkeypatch
 ):
-    own = get_backend("cuda").upload(tie_heavy(0, 50, 2))
+    F, backend = tie_heavy(0, 50, 2), get_backend("cuda")
+    copied, read = [], backend._gpu.read
+    monkeypatch.setattr(backend._gpu, "read", lambda a: copied.append(a.size) or read(a))
+    with cupy.cuda.Stream(non_blocking=True):
+        ranks = gpumoo.rank(kind(cupy.asarray(F)), backend="cuda").get()
+    assert max(copied) <= 3 and np.array_equal(ranks, gpumoo.rank(F))
 
-    class Tensor:
-        __dlpack_device__ = own.__dlpack_device__
 
-        def __dlpack__(self):
-            return own
+@KINDS
+@pytest.mark.parametrize("where", ["cuda", "cpu"])
+@pytest.mark.parametrize("device_arrays", [True, False])
+def test_a_function_can_give_any_gpu_array(gpu, kind, where, device_arrays):
+    def run(wrap, **options):
+        functions = (lambda X, c=c: wrap(X[:, c].astype(np.float32)) for c in (np.s_[::-1], 0))
+        problem = gpumoo.Problem(next(functions), [-1, -1], 1, 2, next(functions), **options)
+        return bits(
+            gpumoo.minimize(problem, gpumoo.NSGA2(pop_size=8), generations=3, backend=where)
+        )
 
-    copied, get = [], type(own).get
-    monkeypatch.setattr(type(own), "get", lambda array: copied.append(array.size) or get(array))
-    ranks = gpumoo.rank(Tensor())
-    assert machine.events["dlpack"] == 1 and max(copied) <= 3
-    assert np.array_equal(ranks.get(), gpumoo.rank(own.get()))
+    assert run(lambda a: kind(cupy.asarray(a)), device_arrays=device_arrays) == run(np.asarray)
+
+
+@KINDS
+def test_tell_start_and_the_metrics_take_gpu_arrays(gpu, kind):
+    def use(wrap):
+        problem = gpumoo.get_problem("tnk")
+        optimizer = gpumoo.Optimizer(problem, start=wrap(np.ones(2)))
+        X = wrap(optimizer.ask())
+        optimizer.tell(wrap(problem.evaluate(X)), wrap(problem.violation(X)))
+        F, front, metrics = optimizer.result()[0].F, wrap(problem.pareto_front()), gpumoo.metrics
+        found = [
+            f(wrap(F), front) for f in (metrics.gd, metrics.igd, metrics.igd_plus, metrics.spread)
+        ]
+        return [
+            *found,
+            metrics.spacing(wrap(F)),
+            metrics.hypervolume(wrap(F), wrap(np.full(2, 2.0))),
+        ]
+
+    assert use(lambda a: kind(cupy.asarray(a))) == use(np.asarray)
 
 
 def test_the_device_can_be_chosen(machine):
-    F = tie_heavy(0, 20, 2)
-    assert gpumoo.nondominated(get_backend("cuda:1").upload(F)).__dlpack_device__() == (2, 1)
+    F = get_backend("cuda:1").upload(tie_heavy(0, 20, 2))
+    assert gpumoo.nondominated(F, backend="cuda").device.id == 1
     optimizer = gpumoo.Optimizer("sch1", backend="cuda:1")
     assert bits(optimizer.run(3)) == bits(gpumoo.minimize("sch1", generations=3))
-    assert optimizer._engine.batch.rng.__dlpack_device__() == (2, 1) and machine.current_device == 0
+    assert {launch.device for launch in machine.launched} == {1}
     with pytest.raises(ValueError, match="no device 2"):
         get_backend("cuda:2")
 
 
-def test_a_batch_too_large_for_the_device_is_split(machine):
-    F = np.random.default_rng(0).random((150, 30, 3))
-    machine.memory = F.nbytes // 2
-    assert np.array_equal(gpumoo.crowding(F, backend="cuda"), gpumoo.crowding(F))
-    options = {
-        "problem": "zdt1",
-        "algorithm": gpumoo.NSGA2(pop_size=6),
-        "seeds": 20,
-        "generations": 2,
-    }
-    assert bits(gpumoo.minimize(**options, backend="cuda")) == bits(gpumoo.minimize(**options))
+@pytest.mark.parametrize("limited", ["device", "pool"])
+def test_a_batch_too_large_for_the_memory_is_split(machine, limited):
+    F, pool = np.random.default_rng(0).random((150, 30, 3)), cupy.get_default_memory_pool()
+    options = {"algorithm": gpumoo.NSGA2(pop_size=6), "seeds": 20, "generations": 2}
+    get_backend("cuda")
+    if limited == "device":
+        machine.memory = machine.used(0) + F.nbytes // 2
+    else:
+        pool.set_limit(pool.total_bytes() + F.nbytes // 2)
+    try:
+        assert np.array_equal(gpumoo.crowding(F, backend="cuda"), gpumoo.crowding(F))
+        found = gpumoo.minimize("zdt1", **options, backend="cuda")
+    finally:
+        pool.set_limit(0)
+    assert bits(found) == bits(gpumoo.minimize("zdt1", **options))
+
+
+def test_a_batch_with_history_fits_the_host(gpu, monkeypatch):
+    monkeypatch.setattr(host_backend(), "free_bytes", lambda: 2**28)
+    study = read_study({"problems": "zdt1", "algorithms": "nsga2", "seeds": 9000, "history": 1})
+    at_once = tasks.runs_at_once(tasks.plan(study, ())[0], get_backend("cuda"))
+    assert 1 < at_once < 2**28 / (250 * 100 * 3 * 8) / 4
+    with pytest.raises(ValueError, match="longer history interval"):
+        gpumoo.minimize("zdt1", seeds=9000, history=1, backend="cuda")
 
 
 def test_work_is_divided_among_launches(machine, monkeypatch):
-    monkeypatch.setattr(cuda, "WORK_A_LAUNCH", 1)
+    monkeypatch.setattr(launches, "WORK_A_LAUNCH", 1)
     F = np.random.default_rng(0).random((9, 30, 3))
     assert np.array_equal(gpumoo.dominator_count(F, backend="cuda"), gpumoo.dominator_count(F))
-    assert max(blocks for _, blocks, *_ in machine.launched) == 4  # its multiprocessors
+    assert max(launch.blocks for launch in machine.launched) == 4  # its multiprocessors
 
 
 @pytest.mark.parametrize("function", [gpumoo.rank, gpumoo.dominator_count])
-def test_the_plan_for_a_million_points_is_small_and_has_no_long_launch(function):
-    with emulated_gpu(block_size=256) as machine:
-        get_backend("cuda")
-        machine.executes = False
-        machine.events.clear()
-        function(np.zeros((1_000_000, 10), np.float32), backend="cuda")
-    assert machine.peak < 2 * 2**30 / 10 and machine.events["wait"] == 2
+def test_the_plan_for_a_million_points_is_small_and_has_no_long_launch(machine, function):
+    get_backend("cuda")
+    machine.forget()
+    machine.engine, before = lambda kernel, launch: (0, 0), machine.used(0)
+    function(np.zeros((1_000_000, 10), np.float32), backend="cuda")
+    assert machine.peak - before < 2 * 2**30 / 10 and machine.events["wait"] == 2
     pairs = []
-    for name, blocks, _, (_, packed) in machine.launched:
-        arguments = list(struct.iter_unpack("=Qqii", packed))
-        if name == "gpumoo_pass_ranks":
-            pairs.append(blocks * 256 * arguments[2][2])  # its sources
-        if name == "gpumoo_count_more":
-            pairs.append(blocks * 256 * (arguments[3][1] - arguments[2][1]))  # end - begin
-    assert sum(pairs) > 0.49e12 and max(pairs) * 11 <= 1.01 * cuda.WORK_A_LAUNCH
+    for launch in machine.launched:
+        arguments = list(struct.iter_unpack("=Qqii", launch.parameters[1]))
+        if launch.name == "gpumoo_pass_ranks":
+            pairs.append(launch.blocks * 256 * arguments[2][2])  # its sources
+        if launch.name == "gpumoo_count_more":
+            pairs.append(launch.blocks * 256 * (arguments[3][1] - arguments[2][1]))  # end - begin
+    assert sum(pairs) > 0.49e12 and max(pairs) * 11 <= 1.01 * launches.WORK_A_LAUNCH
 
 
 def test_scratch_is_in_shared_memory_where_it_fits(machine):
     for n_obj, fits in ((3, True), (60, False)):
         gpumoo.rank(np.zeros((200, n_obj)), backend="cuda")
-        assert (machine.launched[-1][2] > 0) == fits
+        assert (machine.launched[-1].shared_bytes > 0) == fits
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
@@ -138,23 +208,33 @@ def test_steps_neither_wait_nor_allocate(machine, name):
     optimizer.run(2)
     engine = optimizer._engine
     engine._steps_a_replay = 19
-    machine.events.clear()
+    machine.forget()
     engine.advance(19)
     assert machine.events == {"graph": 4, "wait": 1}  # 16 + 3 steps; the wait is for progress
 
 
+def test_a_function_may_keep_its_device_arrays(gpu):
+    def kept(backend):
+        seen = []
+        problem = gpumoo.Problem(lambda X: seen.append(X) or X, [0, 0], 1, device_arrays=True)
+        gpumoo.minimize(problem, generations=4, backend=backend)
+        return [X.tolist() for X in seen]
+
+    assert kept("cuda") == kept("cpu")
+
+
 def test_a_function_can_take_device_arrays(machine):
     def swap(X):
-        assert isinstance(X, machine.cupy.ndarray)
+        assert isinstance(X, cupy.ndarray)
         return X[:, ::-1]
 
     on_device = gpumoo.Optimizer(
         gpumoo.Problem(swap, [0, 0], 1, device_arrays=True), seeds=2, backend="cuda"
     )
     on_device.run(2)
-    machine.events.clear()
+    machine.forget()
     on_device._engine.advance(1)
-    assert machine.events["wait"] == 0
+    assert machine.events["wait"] == machine.events["upload"] == 0
     assert bits(on_device.result()) == bits(
         gpumoo.minimize(gpumoo.Problem(lambda X: X[:, ::-1], [0, 0], 1), seeds=2, generations=3)
     )
@@ -162,9 +242,11 @@ def test_a_function_can_take_device_arrays(machine):
 
 def test_one_launch_updates_every_set_of_levels(machine):
     levels = gpumoo.BatchLevels(np.zeros((5, 3, 2)), capacity=4, backend="cuda")
-    machine.launched.clear()
+    machine.drain()
+    machine.forget()
     levels.remove(levels.insert(np.ones((5, 2))))
-    assert [launch[:2] for launch in machine.launched] == [
+    machine.drain()
+    assert [(launch.name, launch.blocks) for launch in machine.launched] == [
         ("gpumoo_levels_insert", 5),
         ("gpumoo_levels_remove", 5),
     ]

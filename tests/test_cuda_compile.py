@@ -5,12 +5,14 @@ import re
 
 import pytest
 from cupy.cuda import compiler
-from emulator.standin import STATIC_SHARED_BYTES
 from kernel_resources import ADDED_BY_CUPY, ARCHITECTURES, compile_for
 
 from gpumoo import _selfcheck
 from gpumoo._backends import get_backend
+from gpumoo._backends.cuda import COMPILE_OPTIONS
+from gpumoo._backends.launches import SHARED_BYTES, plan
 from gpumoo._backends.op import KERNELS
+from gpumoo._backends.sources import device_source
 
 
 def inexact_instructions(ptx):
@@ -23,25 +25,23 @@ def inexact_instructions(ptx):
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
-def test_ptx_is_exact_spills_nothing_and_takes_what_is_passed(machine, architecture):
-    cuda = get_backend("cuda")
-    ptx, resources = compile_for(architecture, *machine.compiled)
+def test_ptx_is_exact_spills_nothing_and_takes_what_is_passed(gpu, architecture):
+    ptx, resources = compile_for(architecture, device_source(), COMPILE_OPTIONS)
     assert inexact_instructions(ptx) == set()
     assert set(resources) == set(KERNELS)
     assert {name for name, used in resources.items() if used.spilled_bytes} == set()
-    assert max(used.shared_bytes for used in resources.values()) <= STATIC_SHARED_BYTES
+    assert max(used.shared_bytes for used in resources.values()) + SHARED_BYTES <= 48 * 1024
 
-    machine.executes = False
+    cuda = get_backend("cuda")
     for kernel in KERNELS.values():
         call = _selfcheck._map_arrays(_selfcheck._invented_call(kernel), cuda.upload)
-        cuda.run(call)
-        name, _, _, passed = machine.launched[-1]
+        launch = plan([call], cuda)[0][-1]
         declared = re.search(rf"\.entry gpumoo_{kernel.name}\((.*?)\)", ptx, re.S)[1]
         widths = [
             int(re.fullmatch(r"\s*\.param \.align 8 \.b8 \w+\[(\d+)\]\s*", p)[1])
             for p in declared.split(",")
         ]
-        assert (name, [len(p) for p in passed]) == (f"gpumoo_{kernel.name}", widths)
+        assert (launch.kernel, [a.nbytes for a in launch.arguments]) == (kernel.name, widths)
 
 
 @pytest.mark.parametrize(("real", "options"), [("double", []), ("float", ["--fmad=false"])])

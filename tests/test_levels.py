@@ -164,7 +164,7 @@ def test_the_counts_of_a_cascade_worked_by_hand(backend):
 @pytest.mark.parametrize("name", ["cpu", "numpy", "cuda"])
 def test_a_cascade_through_fifty_thousand_fronts(name, request):
     if name == "cuda":
-        request.getfixturevalue("machine")
+        request.getfixturevalue("gpu")
     k = (
         50_000 if name == "cpu" else 5000
     )  # the others are slow here; both are past any recursion limit

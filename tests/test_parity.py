@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from conftest import REAL_GPU
 from oracles import bits
 
 import gpumoo
@@ -15,7 +16,6 @@ from gpumoo._backends.cpu import CpuBackend, supported_instruction_sets
 from gpumoo._backends.op import KERNELS, Kernel
 from gpumoo._backends.sources import device_source, installed_directory
 from gpumoo._ops.tick import tick
-from gpumoo._optimize import batching
 from gpumoo._problems import BENCHMARKS
 
 INSTRUCTION_SETS = [
@@ -28,7 +28,8 @@ def test_every_op_and_algorithm_on_every_instruction_set(library):
     assert [name for name, passed in _selfcheck.check(library) if not passed] == []
 
 
-def test_every_op_and_algorithm_on_a_real_gpu(real_gpu):
+@pytest.mark.skipif(not REAL_GPU, reason="needs a GPU")
+def test_every_op_and_algorithm_on_a_real_gpu():
     assert [name for name, passed in _selfcheck.check(get_backend("cuda")) if not passed] == []
 
 
@@ -95,7 +96,7 @@ def test_threads_within_one_large_run(name, monkeypatch):
 def test_splitting_a_batch_changes_nothing(monkeypatch):
     start = np.random.default_rng(0).random((7, 2, 30))
     whole = gpumoo.minimize("zdt1", seeds=7, generations=3, start=start)
-    monkeypatch.setitem(batching._BYTES_A_BATCH, "cpu", 160_000)
+    monkeypatch.setattr(CpuBackend, "bytes_a_batch", 160_000)
     assert bits(gpumoo.minimize("zdt1", seeds=7, generations=3, start=start)) == bits(whole)
 
 

@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .._checks import Array
 from .op import Call
+
+T = TypeVar("T")
 
 #: Recorded calls. Calling it replays them so many times; it keeps their arrays alive.
 Program = Callable[[int], None]
@@ -22,7 +23,10 @@ class Backend(ABC):
     """The defaults are for arrays in host memory."""
 
     name: str
-    on_device = False
+    #: The number of the GPU that holds its arrays, if one does.
+    device: int | None = None
+    #: A larger batch gains nothing, and would answer Ctrl-C more slowly.
+    bytes_a_batch: int
 
     @abstractmethod
     def describe(self) -> str:
@@ -41,19 +45,19 @@ class Backend(ABC):
     def synchronize(self) -> None:  # noqa: B027
         """Waits for all replays to end."""
 
-    def current(self) -> AbstractContextManager[Any]:
-        """Within it, arrays that a user's function makes are on this backend's device."""
-        return nullcontext()
+    def within(self, job: Callable[[], T]) -> T:
+        """Runs the job so that the arrays which it makes are on this backend's device."""
+        return job()
 
     def zeros(self, shape: tuple[int, ...], dtype: Any) -> Any:
         return np.zeros(shape, dtype)
 
-    def upload(self, host: Array) -> Any:
-        """For reading only: the result may share memory with `host`."""
-        return np.ascontiguousarray(host)
+    def upload(self, values: Any) -> Any:
+        """Contiguous, and for reading only: the result may share memory with `values`."""
+        return np.ascontiguousarray(values)
 
-    def write(self, array: Any, host: Array) -> None:
-        array[...] = host
+    def write(self, array: Any, values: Any) -> None:
+        array[...] = values
 
     def read(self, array: Any) -> Array:
         return array.copy()

@@ -56,6 +56,7 @@ def _address(array: Any) -> int:
 
 class CpuBackend(Backend):
     name = "cpu"
+    bytes_a_batch = 32 * 2**20
 
     def __init__(self, library: Path | None = None) -> None:
         if library is None:

@@ -40,17 +40,18 @@ def check_library_is_current() -> None:
             )
 
 
-def device_source() -> str:
-    """Every kernel as one string, because CuPy's cache does not see changes in included files."""
-    seen: set[Path] = set()
+def device_source(kernel: str | None = None) -> str:
+    """One kernel with all that it includes, or every kernel.
+
+    It is one string because CuPy's cache does not see changes in included files.
+    """
+    root = source_directory().resolve()
+    texts = {file: file.read_text(encoding="utf-8") for file in sorted(root.rglob("*.cuh"))}
+    wanted = [file for file, text in texts.items() if not kernel or f"KERNEL({kernel})" in text]
 
     def expand(file: Path) -> str:
-        if file in seen or file.suffix != ".cuh":  # the .h files are the CPU's
-            return ""
-        seen.add(file)
-        text = file.read_text(encoding="utf-8").replace("#pragma once\n", "")
+        text = texts.pop(file, "").replace("#pragma once\n", "")  # the .h files are the CPU's
         return _INCLUDE.sub(lambda match: expand((file.parent / match[1]).resolve()), text)
 
-    root = source_directory().resolve()
-    files = [root / "core/kernel.cuh", *sorted(root.glob("*/*.cuh"))]
-    return "".join(map(expand, files))
+    source = "".join(map(expand, [root / "core/kernel.cuh", *wanted]))
+    return re.sub(rf"^KERNEL\((?!{kernel}\)).*", "", source, flags=re.M) if kernel else source

@@ -11,6 +11,7 @@ from .op import Call
 
 class NumpyBackend(Backend):
     name = "numpy"
+    bytes_a_batch = 8 * 2**20
 
     def describe(self) -> str:
         return f"numpy {np.__version__}"

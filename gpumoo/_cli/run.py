@@ -82,22 +82,25 @@ def run(
     PROBLEM is a name from `gpumoo list`, FILE.py:NAME or MODULE:NAME.
     """
     from .._algorithms import make_algorithm
-    from .._backends import get_backend
     from .._experiments.problem_spec import specify
     from .._experiments.study import Study, algorithm_label
     from .._experiments.summary import run_and_collect
     from .._optimize.arguments import run_shape
+    from .._optimize.batching import backend_for
 
     if history is not None and out is None:
         raise ValueError("--history needs --out to store it in")
     chosen = make_algorithm(algorithm, _assignments(settings))
     spec = specify(problem, _assignments(options), Path.cwd())
+    shape = run_shape(spec.build(), chosen)
     if generations is None and evaluations is None:
-        evaluations = run_shape(spec.build(), chosen).usual_evaluations
+        evaluations = shape.usual_evaluations
     study = Study([spec], [chosen], _seeds(seeds), generations, evaluations, history)
-    used, began = get_backend(backend), time.perf_counter()
+    steps = shape.generations(generations, evaluations)
+    used = backend_for(backend, spec.build(), shape, len(study.seeds), steps)
+    began = time.perf_counter()
     with prompt_exit():
-        rows, scorer, stored_before = run_and_collect(study, out, backend)
+        rows, scorer, stored_before = run_and_collect(study, out, used)
     seconds = time.perf_counter() - began
 
     if stored_before:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from .._backends import Backend
 from .report.data import Row, point_sets, share_reference_point, stored_fronts
 from .scoring import Scorer
 from .store import Store
@@ -12,7 +13,7 @@ from .tasks import Tables, entries_of
 
 
 def run_and_collect(
-    study: Study, out: Path | None, backend: str | None
+    study: Study, out: Path | None, backend: Backend
 ) -> tuple[list[Row], Scorer, int]:
     """The rows in the order of the seeds, their scorer, and how many were stored before."""
     rows: dict[str, Row] = {}
@@ -23,7 +24,7 @@ def run_and_collect(
         if tables["runs"]["ref_point"].null_count:  # it will come from all the fronts
             fronts.update(point_sets(tables["fronts"], "run_id"))
 
-    tally = run_study(study, out, backend, received=receive, every_gpu=False)
+    tally = run_study(study, out, backend, received=receive)
     for title, error in tally.failures.items():
         raise ValueError(describe_failure(title, error)) from error
     ids = [entry.run_id for entry in entries_of(study, study.problems[0], study.algorithms[0])]

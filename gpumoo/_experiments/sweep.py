@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._backends import NAMES, get_backend
-from .._checks import GpumooWarning, one_of
+from .._backends import Backend, backend_name, get_backend, gpus_to_share
+from .._checks import GpumooWarning
 from .._progress import progress_bar
 from .store import Store, writing
 from .study import Study, read_study
@@ -30,16 +30,15 @@ def describe_failure(title: str, error: Exception) -> str:
 def run_study(
     study: Study,
     out: Path | None,
-    backend: str | None,
+    backend: str | Backend | None,
     scheduler: str | None = None,
     progress: bool = True,
     received: Callable[[Tables], None] = lambda _: None,
-    every_gpu: bool = True,
 ) -> Tally:
-    if scheduler is None:
-        get_backend(backend)
-    elif backend is not None:  # only the workers can tell whether it works
-        one_of("backend", backend.partition(":")[0], ("auto", *NAMES))
+    name = None if isinstance(backend, Backend) else backend_name(backend)
+    # Workers try their own backends. This process must not open a GPU that one of them needs.
+    if name and scheduler is None and not gpus_to_share(name):
+        get_backend(name)
     with contextlib.ExitStack() as stack:
         writer = stack.enter_context(writing(out, study.describe())) if out else None
         tasks = plan(study, writer.done if writer else ())
@@ -47,7 +46,7 @@ def run_study(
         advanced = stack.enter_context(
             progress_bar(f"{missing:,} runs", sum(task.evaluations for task in tasks), progress)
         )
-        gpus = local_gpus(backend) if every_gpu and not scheduler else []
+        gpus = [] if scheduler else local_gpus(backend, tasks)
         outcomes = anywhere(tasks, backend, scheduler, gpus, advanced)
         stack.callback(outcomes.close)
         computed = 0

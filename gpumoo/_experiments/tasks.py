@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 
 from .._algorithms import Algorithm
-from .._backends import Backend
+from .._backends import Backend, Cost
 from .._checks import Array
 from .._optimize.arguments import RunShape, as_start, run_shape
-from .._optimize.batching import check_fits, efficient_batch
+from .._optimize.batching import check_fits, cost_of, efficient_batch
 from .._optimize.engine import Engine
 from .._optimize.result import Run
 from .._problems import Problem
@@ -51,6 +51,9 @@ class Task:
     def title(self) -> str:
         return f"{self.entries[0].algorithm.name} on {self.problem.label}"
 
+    def cost(self) -> Cost:
+        return cost_of(self.problem.build(), self.shape, len(self.entries), self.generations)
+
     def pieces(self, size: int) -> Iterator["Task"]:
         for begin in range(0, len(self.entries), size):
             yield dataclasses.replace(self, entries=self.entries[begin : begin + size])
@@ -78,11 +81,10 @@ def plan(study: Study, done: Container[str]) -> list[Task]:
 
 
 def runs_at_once(task: Task, backend: Backend) -> int:
-    """A history takes memory too: at most a population's objectives each time."""
     snapshots = task.generations // task.history if task.history else 0
-    shape = task.shape._replace(bytes=task.shape.bytes * (1 + snapshots // 16))
-    most = efficient_batch(backend, shape)
-    return most if backend.on_device else min(most, max(_RUNS_A_HOST_TASK, 4 * backend.lanes()))
+    most = efficient_batch(backend, task.shape, snapshots)
+    on_host = backend.device is None
+    return min(most, max(_RUNS_A_HOST_TASK, 4 * backend.lanes())) if on_host else most
 
 
 def execute(

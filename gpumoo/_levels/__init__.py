@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._backends import get_backend
+from .._backends import Cost, get_backend
+from .._backends.arrays import to_host
 from .._checks import MAX_POINTS, Array, objective_signs, one_of, whole_number
 from .._ops.fronts import SEARCHES
-from .._sorting.dispatch import to_host
 from .._sorting.inputs import check_shapes, doubles_are_exact, host_array
 from .arrays import LevelArrays
 
@@ -35,6 +35,12 @@ def _initial_points(F: Any, layout: str) -> Array:
     return _coordinates("F", F)
 
 
+def _cost_of_filling(sets: int, capacity: int, n_obj: int) -> Cost:
+    """How often the sets will change is not known; this is for as many updates as they hold."""
+    an_update = 5e-7 + 2e-9 * capacity
+    return Cost(capacity * sets * an_update, sets, 5 * capacity, 8 * capacity * sets * n_obj)
+
+
 class Levels:
     """A set of points whose non-domination levels are updated by each insertion and removal.
 
@@ -43,7 +49,7 @@ class Levels:
         search: How an insertion finds its front: "linear", or the trees "left" and "right".
         maximize: One bool, or one per objective.
         count: Keep `comparisons`.
-        backend: As for `rank`.
+        backend: As for `rank`, but "auto" keeps a single set on the host.
 
     >>> levels = Levels([[1, 3], [3, 3]])
     >>> levels.insert([2, 2])
@@ -139,7 +145,8 @@ class BatchLevels:
     Args:
         F: The first points, (R, N, M), which get the ids 0..N-1 in each set. N may be 0.
         capacity: The most points that a set will hold.
-        search, maximize, backend: As for `Levels`.
+        search, maximize: As for `Levels`.
+        backend: As for `rank`.
     """
 
     def __init__(
@@ -157,7 +164,8 @@ class BatchLevels:
         self.capacity = whole_number("capacity", capacity, max(1, self._size), MAX_POINTS)
         self._signs = objective_signs(maximize, n_obj)
         strategy = SEARCHES.index(one_of("search", search, SEARCHES))
-        self._arrays = LevelArrays(get_backend(backend), sets, self.capacity, n_obj, strategy)
+        chosen = get_backend(backend, lambda: _cost_of_filling(sets, self.capacity, n_obj))
+        self._arrays = LevelArrays(chosen, sets, self.capacity, n_obj, strategy)
         self._arrays.fill(F * self._signs)
         self._ids = np.tile(np.arange(self.capacity), (sets, 1))  # by row
         self._next_id = self._size

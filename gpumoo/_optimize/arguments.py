@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._algorithms import Algorithm
+from .._algorithms.base import Search
 from .._algorithms.batch import Batch
 from .._backends import get_backend
-from .._checks import Array, doubles, whole_number
+from .._backends.arrays import host_doubles
+from .._checks import Array, whole_number
 from .._problems import Problem
 
 MAX_SEEDS = 1_000_000
@@ -17,11 +19,18 @@ MAX_BUDGET = 10**15
 
 
 class RunShape(NamedTuple):
-    """The evaluations in the first generation and in each later one, and a run's memory."""
+    first: int  # evaluations in the first generation
+    later: int  # and in each later one
+    bytes: int  # of a run's state
+    front: int  # the most points in a result
+    n_obj: int
 
-    first: int
-    later: int
-    bytes: int
+    @classmethod
+    def of(cls, search: Search, batch: Batch) -> "RunShape":
+        front = (search.archive or search.population).size
+        return cls(
+            search.initial.size, search.offspring.size, batch.bytes_a_run, front, batch.n_obj
+        )
 
     @property
     def usual_evaluations(self) -> int:
@@ -51,8 +60,7 @@ class RunShape(NamedTuple):
 def run_shape(problem: Problem, algorithm: Algorithm) -> RunShape:
     """Found from a batch of no runs, which also checks the settings against the problem."""
     batch = Batch(get_backend("numpy"), problem, [], [])
-    search = algorithm._search(batch)
-    return RunShape(search.initial.size, search.offspring.size, batch.bytes_a_run)
+    return RunShape.of(algorithm._search(batch), batch)
 
 
 def as_seeds(seeds: Any) -> list[int]:
@@ -75,7 +83,7 @@ def as_start(start: Any, problem: Problem, runs: int, rows: int) -> Array:
     """A warm start as (1 or runs, given rows, n_var)."""
     if start is None:
         return np.zeros((1, 0, problem.n_var))
-    X = doubles("start", start)
+    X = host_doubles("start", start)
     fits = 1 <= X.ndim <= 3 and X.shape[-1] == problem.n_var and X.shape[:-2] in ((), (runs,))
     if not fits or (X.ndim > 1 and X.shape[-2] > rows):
         raise ValueError(

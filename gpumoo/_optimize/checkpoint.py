@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._algorithms import Algorithm, make_algorithm
-from .._backends import Backend
+from .._backends import Backend, BackendUnavailable, backend_name
 from .._checks import Array, whole_number
 from .._files import replacing
 from .._problems import Benchmark, Problem, as_problem, get_problem
 from .._version import __version__
 from .arguments import MAX_BUDGET, as_seeds, as_start, run_shape
+from .batching import backend_for
 from .engine import Engine
 from .result import Snapshot
 
@@ -55,14 +56,15 @@ class _Refused(ValueError):
     """The file is sound but cannot be used as asked."""
 
 
-def load(path: Path, problem: Any, backend: Backend) -> tuple[Engine, Algorithm]:
+def load(path: Path, problem: Any, backend: Any) -> tuple[Engine, Algorithm]:
     given = None if problem is None else as_problem(problem)
+    backend = backend_name(backend) if not isinstance(backend, Backend) else backend
     with open(path, "rb") as file:
         try:
             return _restore(_read_arrays(file), given, backend)
         except _Refused as error:
             raise ValueError(f"{path} {error}") from None
-        except MemoryError:
+        except (MemoryError, BackendUnavailable):
             raise
         except Exception as error:  # damage can surface as almost any error of zipfile or numpy
             cause = f"{type(error).__name__}: {error}"
@@ -81,7 +83,7 @@ def _read_arrays(file: Any) -> dict[str, Array]:
 
 
 def _restore(
-    arrays: dict[str, Array], given: Problem | None, backend: Backend
+    arrays: dict[str, Array], given: Problem | None, wanted: str | Backend
 ) -> tuple[Engine, Algorithm]:
     saved = json.loads(arrays["description"].tobytes())
     if saved["format_version"] > FORMAT_VERSION:
@@ -101,6 +103,7 @@ def _restore(
     interval = saved["history_interval"] and whole_number(
         "history", saved["history_interval"], 1, MAX_BUDGET
     )
+    backend = backend_for(wanted, problem, shape, len(seeds))
     engine = Engine(backend, problem, [algorithm] * len(seeds), seeds, start, interval)
     engine.generation = whole_number("generation", saved["generation"], 0, MAX_BUDGET)
     engine.proposed = bool(saved["proposed"])

@@ -1,5 +1,6 @@
 """Takes one batch of runs through its steps."""
 
+import functools
 import time
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
@@ -10,7 +11,6 @@ from .._algorithms import Algorithm
 from .._algorithms.base import Calls
 from .._algorithms.batch import Batch
 from .._backends import Backend, Program
-from .._backends.cuda import CudaBackend
 from .._backends.op import Points
 from .._checks import Array
 from .._ops.admit import admit
@@ -19,7 +19,6 @@ from .._ops.initialise import initialise
 from .._ops.round_integers import round_integers
 from .._ops.tick import tick
 from .._problems import Benchmark, Problem
-from .._sorting.dispatch import take_device_array
 from .arguments import RunShape
 from .interrupts import uninterrupted
 from .result import Run, Snapshot, Solutions, fronts_of
@@ -43,9 +42,7 @@ class Engine:
         self.batch = Batch(backend, problem, algorithms, seeds)
         self.search = algorithms[0]._search(self.batch)
         self.failures = self.batch.array("failures", (1,), np.int64)
-        self.shape = RunShape(
-            self.search.initial.size, self.search.offspring.size, self.batch.bytes_a_run
-        )
+        self.shape = RunShape.of(self.search, self.batch)
         self.generation = 0
         self.proposed = False
         self.history_interval = history
@@ -103,18 +100,15 @@ class Engine:
                 self.proposed = True
         if not on_device:
             return self.backend.read(self.candidates.X)
-        X = self._staged("X", self.problem.n_var)
-        self._replay("stage", lambda: [copy(self.candidates.X, X)])
+        X = self.backend.zeros(self.candidates.X.shape, np.float64)  # the function may keep it
+        self.backend.run(copy(self.candidates.X, X))
         return X
 
     def tell(self, F: Any, G: Any) -> None:
         """Takes (runs * rows, columns) objectives and constraint values."""
         staged = self._staged("F", F.shape[1]), self._staged("G", G.shape[1])
         for array, values in zip(staged, (F, G)):
-            if isinstance(self.backend, CudaBackend) and not isinstance(values, np.ndarray):
-                array[...] = take_device_array(self.backend, "F", values).reshape(array.shape)
-            else:
-                self.backend.write(array, values.reshape(array.shape))
+            self.backend.write(array.reshape(values.shape), values)
 
         def calls() -> list[Any]:
             signs = self.batch.constant(self.problem._signs)
@@ -128,9 +122,9 @@ class Engine:
         """Takes at least one step, and returns within about a tenth of a second if it can."""
         problem = self.problem
         if not isinstance(problem, Benchmark) or self.proposed:
-            on_device = problem._device_arrays and self.backend.on_device
-            with self.backend.current():
-                self.tell(*problem._measure(self.ask(on_device).reshape(-1, problem.n_var)))
+            X = self.ask(on_device=problem._device_arrays).reshape(-1, problem.n_var)
+            measure = functools.partial(problem._measure, X)
+            self.tell(*self.backend.within(measure) if problem._device_arrays else measure())
             return
 
         def calls() -> list[Any]:

@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from .._algorithms import Algorithm, as_algorithm
-from .._backends import get_backend
-from .._checks import real_number
+from .._checks import real_number, whole_number
 from .._problems import Benchmark, as_problem
-from .arguments import as_seeds, as_start, run_shape
-from .batching import efficient_batch, runs_that_fit
+from .arguments import MAX_BUDGET, as_seeds, as_start, run_shape
+from .batching import backend_for, check_history_fits, efficient_batch, runs_that_fit
 from .optimizer import Optimizer
 from .result import Result, warn_of_trouble
 
@@ -47,8 +46,16 @@ def minimize(
     (3, 2000, 2)
     """
     problem, algorithm, seeds = as_problem(problem), as_algorithm(algorithm), as_seeds(seeds)
-    shape, chosen = run_shape(problem, algorithm), get_backend(backend)
-    start = as_start(start, problem, len(seeds), shape.first)
+    shape = run_shape(problem, algorithm)
+    start, steps = (
+        as_start(start, problem, len(seeds), shape.first),
+        shape.generations(generations, evaluations),
+    )
+    if history is not None and callback is None and seconds is None:
+        check_history_fits(
+            shape, len(seeds), steps // whole_number("history", history, 1, MAX_BUDGET)
+        )
+    chosen = backend_for(backend, problem, shape, len(seeds), steps)
     if isinstance(problem, Benchmark) and callback is None and seconds is None:
         at_once = efficient_batch(chosen, shape)
     else:
@@ -61,7 +68,7 @@ def minimize(
         part = slice(begin, begin + at_once)
         own_start = start[part] if len(start) > 1 else start[0]
         optimizer = Optimizer(
-            problem, algorithm, seeds=seeds[part], start=own_start, history=history, backend=backend
+            problem, algorithm, seeds=seeds[part], start=own_start, history=history, backend=chosen
         )
         optimizer._advance(generations, evaluations, seconds, callback)
         runs += optimizer._engine.runs()

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from .._algorithms import Algorithm, as_algorithm
-from .._backends import get_backend
-from .._checks import Array, doubles, real_number, whole_number
+from .._backends import Backend
+from .._backends.arrays import host_doubles
+from .._checks import Array, real_number, whole_number
 from .._problems import Problem, as_problem
 from .arguments import MAX_BUDGET, as_seeds, as_start, run_shape
-from .batching import check_fits
+from .batching import backend_for, check_fits, check_history_fits
 from .engine import Engine
 from .result import Result, warn_of_trouble
 
@@ -34,17 +35,18 @@ class Optimizer:
         seeds: int | Iterable[int] = 1,
         start: Any = None,
         history: int | None = None,
-        backend: str | None = None,
+        backend: str | Backend | None = None,
     ) -> None:
         problem, self._algorithm, seeds = (
             as_problem(problem),
             as_algorithm(algorithm),
             as_seeds(seeds),
         )
-        shape, chosen = run_shape(problem, self._algorithm), get_backend(backend)
+        shape = run_shape(problem, self._algorithm)
         start = as_start(start, problem, len(seeds), shape.first)
         if history is not None:
             history = whole_number("history", history, 1, MAX_BUDGET)
+        chosen = backend_for(backend, problem, shape, len(seeds))
         check_fits(chosen, shape, len(seeds))
         self._engine = Engine(
             chosen, problem, [self._algorithm] * len(seeds), seeds, start, history
@@ -82,13 +84,13 @@ class Optimizer:
         if not engine.proposed:
             raise ValueError("tell() needs the candidates of an ask() that is not yet answered")
         grid = len(engine.seeds), engine.candidates.size
-        F = doubles("F", F)
+        F = host_doubles("F", F)
         if F.shape != (*grid, problem.n_obj):
             raise ValueError(f"F must have shape {(*grid, problem.n_obj)}, got {F.shape}")
         if constraints is None:
             G = problem._constraint_values(engine.ask().reshape(-1, problem.n_var))
         else:
-            G = doubles("constraints", constraints)
+            G = host_doubles("constraints", constraints)
             if G.shape[:2] != grid or G.ndim > 3:
                 raise ValueError(
                     f"constraints must have shape {grid} or {(*grid, 'k')}, got {G.shape}"
@@ -120,6 +122,9 @@ class Optimizer:
         last = engine.generation + engine.shape.generations(
             generations, evaluations, engine.generation
         )
+        if engine.history_interval and seconds is None and callback is None:
+            snapshots = (last - engine.generation) // engine.history_interval
+            check_history_fits(engine.shape, len(engine.seeds), snapshots)
         while engine.generation < last:
             engine.advance(1 if callback else last - engine.generation)
             if (callback and callback(self)) or time.monotonic() >= deadline:
@@ -149,7 +154,5 @@ class Optimizer:
         from . import checkpoint
 
         optimizer = cls.__new__(cls)
-        optimizer._engine, optimizer._algorithm = checkpoint.load(
-            Path(path), problem, get_backend(backend)
-        )
+        optimizer._engine, optimizer._algorithm = checkpoint.load(Path(path), problem, backend)
         return optimizer

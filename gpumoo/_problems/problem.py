@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import MAX_OBJECTIVES, Array, doubles, flags, objective_signs, whole_number
+from .._backends.arrays import device_of, host_doubles, where_it_is
+from .._checks import MAX_OBJECTIVES, Array, flags, objective_signs, whole_number
 from .._ops.common import greater, ordered_sum
 
 MAX_VARIABLES = 1_000_000
@@ -87,7 +88,7 @@ class Problem:
         return None
 
     def _as_rows(self, X: Any) -> tuple[Array, tuple[int, ...]]:
-        X = doubles("X", X)
+        X = host_doubles("X", X)
         if X.shape[-1:] != (self.n_var,):
             raise ValueError(f"X must have shape (..., {self.n_var}), got {X.shape}")
         return X.reshape(-1, self.n_var).copy(), X.shape[:-1]
@@ -112,9 +113,10 @@ class Problem:
             values = function(X)
         else:
             values = list(self._executor.map(function, X) if self._executor else map(function, X))
+            values = [v if device_of(v) is None else host_doubles(name, v) for v in values]
             values = _spread_failures(values, columns)
-        if isinstance(X, np.ndarray) or not hasattr(values, "__cuda_array_interface__"):
-            values = doubles(f"the result of {name}", values)
+        stays = device_of(X) is not None and device_of(values) == device_of(X)
+        values = (where_it_is if stays else host_doubles)(f"the result of {name}", values)
         shape = tuple(values.shape)
         if shape == (len(X),) and columns in (1, None):
             return values.reshape(-1, 1)
@@ -138,7 +140,7 @@ def _spread_failures(results: list[Any], columns: int | None) -> list[Any]:
 
 
 def _bounds(lower: Any, upper: Any) -> tuple[Array, Array]:
-    lower, upper = doubles("lower", lower), doubles("upper", upper)
+    lower, upper = host_doubles("lower", lower), host_doubles("upper", upper)
     shapes = {bound.shape for bound in (lower, upper) if bound.ndim} or {(1,)}
     shape = shapes.pop()
     if shapes or len(shape) != 1 or not 1 <= shape[0] <= MAX_VARIABLES:

@@ -11,8 +11,9 @@ from .._ops.dominance import dominance as dominance_op
 from .._ops.dominator_count import dominator_count as dominator_count_op
 from .._ops.rank import rank as rank_op
 from .._ops.rank_and_crowd import rank_and_crowd
-from .dispatch import Job, compute, cuda_on
-from .inputs import Populations, device_of
+from . import costs
+from .dispatch import Job, compute
+from .inputs import Populations
 
 
 def _rank_then_crowd(backend: Backend, sets: Populations, distance: Any) -> list[Call]:
@@ -22,11 +23,29 @@ def _rank_then_crowd(backend: Backend, sets: Populations, distance: Any) -> list
     return [*_RANK.calls(backend, sets, ranks), crowding_op(sets.magnitudes, ranks, distance)]
 
 
-_RANK = Job(lambda _, sets, out: [rank_op(sets.F, sets.violation, out.shape[1], out)], np.int32)
-_DOMINATED = Job(lambda _, sets, out: [rank_op(sets.F, sets.violation, 1, out)], np.int32)
-_COUNT = Job(lambda _, sets, out: [dominator_count_op(sets.F, sets.violation, out)], np.int32)
-_MATRIX = Job(lambda _, sets, out: [dominance_op(sets.F, sets.violation, out)], bool, square=True)
-_CROWDING = Job(_rank_then_crowd, np.float64)
+_RANK = Job(
+    lambda _, sets, out: [rank_op(sets.F, sets.violation, out.shape[1], out)],
+    np.int32,
+    costs.of_ranking,
+)
+_FIRST_FRONT = Job(
+    lambda _, sets, out: [rank_op(sets.F, sets.violation, 1, out)],
+    np.int32,
+    costs.of_first_front,
+    finish=lambda ranks: ranks == 0,
+)
+_COUNT = Job(
+    lambda _, sets, out: [dominator_count_op(sets.F, sets.violation, out)],
+    np.int32,
+    costs.of_counting,
+)
+_MATRIX = Job(
+    lambda _, sets, out: [dominance_op(sets.F, sets.violation, out)],
+    bool,
+    costs.of_matrix,
+    square=True,
+)
+_CROWDING = Job(_rank_then_crowd, np.float64, costs.of_ranking)
 
 
 def rank(
@@ -68,11 +87,7 @@ def nondominated(
     >>> nondominated([[1, 4], [2, 2], [3, 3], [2, 2]]).tolist()
     [True, True, False, True]
     """
-    dominated = compute(_DOMINATED, F, maximize, violation, nan, backend)
-    if (device := device_of(dominated)) is None:
-        return dominated == 0
-    with cuda_on(device).current():
-        return dominated == 0
+    return compute(_FIRST_FRONT, F, maximize, violation, nan, backend)
 
 
 def dominator_count(

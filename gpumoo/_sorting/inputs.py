@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backends.cuda import CudaBackend
+from .._backends import Backend
 from .._checks import MAX_OBJECTIVES, MAX_POINTS, Array, objective_signs, real_array
 from .._ops.rank import NO_VIOLATION
 from .._ops.widen import widen
 
-_DLPACK_CUDA = (2, 13)  # device and managed memory
 _NONE_FOUND = np.iinfo(np.uint64).max
 
 
@@ -20,14 +19,6 @@ class Populations(NamedTuple):
     F: Any  # compares exactly as the input does
     violation: Any
     magnitudes: Any = None  # for distances, where F holds places because doubles would round
-
-
-def device_of(array: Any) -> int | None:
-    """The number of the GPU that holds the array, if one does."""
-    if type(array) is np.ndarray or not hasattr(array, "__dlpack_device__"):
-        return None
-    kind, number = array.__dlpack_device__()
-    return int(number) if kind in _DLPACK_CUDA else None
 
 
 def check_shapes(shape: tuple[int, ...], violation: Any) -> None:
@@ -101,7 +92,7 @@ def from_host(F: Array, maximize: Any, violation: Array | None, nan: str) -> Pop
 
 
 def from_device(
-    backend: CudaBackend, F: Any, signs: Array, violation: Any
+    backend: Backend, F: Any, signs: Array, violation: Any
 ) -> tuple[Populations | None, int | None]:
     """For contiguous (sets, N, M) on the device, also the first flat row that has a NaN.
 

@@ -19,6 +19,8 @@ struct Entry {
 
 Place emulated_place();
 int emulated_barrier(int vote);
+void emulated_warp_barrier(unsigned members);
+const unsigned long long* emulated_exchange(unsigned members, unsigned long long offered);
 bool register_kernel(const char* name, Entry entry);
 
 #define __CUDACC_RTC__
@@ -33,9 +35,30 @@ bool register_kernel(const char* name, Entry entry);
 
 inline void __syncthreads() { emulated_barrier(0); }
 inline int __syncthreads_or(int vote) { return emulated_barrier(vote); }
+inline void __syncwarp(unsigned members = ~0u) { emulated_warp_barrier(members); }
+
+template <class T> T __shfl_sync(unsigned members, T value, int lane) {
+  unsigned long long bits = 0;
+  memcpy(&bits, &value, sizeof value);
+  memcpy(&value, emulated_exchange(members, bits) + lane % 32, sizeof value);
+  return value;
+}
+template <class T> T __shfl_up_sync(unsigned members, T value, unsigned by) {
+  const unsigned lane = threadIdx.x % 32;
+  return __shfl_sync(members, value, lane >= by ? lane - by : lane);
+}
+template <class T> T __shfl_xor_sync(unsigned members, T value, int mask) {
+  return __shfl_sync(members, value, threadIdx.x % 32 ^ mask);
+}
+unsigned __ballot_sync(unsigned members, int vote);
+inline int __any_sync(unsigned members, int vote) { return __ballot_sync(members, vote) != 0; }
+
 inline void __trap() { __builtin_trap(); }
 inline int __popc(unsigned word) { return __builtin_popcount(word); }
 inline int __ffs(int word) { return __builtin_ffs(word); }
+inline int __clz(int word) { return word ? __builtin_clz(word) : 32; }
+inline unsigned __float_as_uint(float x) { return __builtin_bit_cast(unsigned, x); }
+inline float __uint_as_float(unsigned x) { return __builtin_bit_cast(float, x); }
 inline long long __double_as_longlong(double x) { return __builtin_bit_cast(long long, x); }
 inline double __longlong_as_double(long long x) { return __builtin_bit_cast(double, x); }
 
@@ -53,6 +76,11 @@ template <class T> T atomicCAS(T* p, T expected, T value) {
 template <class T> T atomicMin(T* p, T value) {
   const T old = __atomic_load_n(p, __ATOMIC_RELAXED);  // threads switch at barriers only
   __atomic_store_n(p, value < old ? value : old, __ATOMIC_RELAXED);
+  return old;
+}
+template <class T> T atomicMax(T* p, T value) {
+  const T old = __atomic_load_n(p, __ATOMIC_RELAXED);
+  __atomic_store_n(p, old < value ? value : old, __ATOMIC_RELAXED);
   return old;
 }
 

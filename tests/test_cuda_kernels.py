@@ -1,0 +1,120 @@
+"""The device branch of every kernel, on the test device: as PTX, and under the sanitizers."""
+
+import json
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import testgpu
+from testgpu.sanitized import sanitized
+
+import gpumoo
+from gpumoo import _selfcheck
+from gpumoo._backends import cuda, get_backend, launches
+from gpumoo._backends.op import KERNELS
+from gpumoo._backends.sources import device_source
+
+pytestmark = pytest.mark.usefixtures("unpooled")
+
+
+def check_every_kernel(machine):
+    backend = cuda.CudaBackend(0)
+    assert [name for name, passed in _selfcheck.check(backend) if not passed] == []
+    assert {launch.name for launch in machine.launched} >= {f"gpumoo_{name}" for name in KERNELS}
+
+
+def test_the_main_job_stores_numpys_bits(tmp_path, cli):
+    job = ["run", "nsga2", "zdt1", "--json", "--out"]
+    command = [sys.executable, "-m", "gpumoo", *job, tmp_path / "cuda", "--backend", "cuda"]
+    assert (
+        json.loads(subprocess.check_output(command, env=testgpu.environment()))["backend"] == "cuda"
+    )
+    assert cli(*job, "numpy", "--backend", "numpy")[0] == 0
+    found, wanted = gpumoo.load(tmp_path / "cuda"), gpumoo.load(tmp_path / "numpy")
+    assert len(found.runs) == 10 and found.fronts.equals(wanted.fronts)
+
+
+def test_every_op_and_algorithm_gives_numpys_bits(machine):
+    check_every_kernel(machine)
+
+
+@pytest.mark.parametrize(
+    ("sanitizer", "threads", "order", "shared_bytes"),
+    [
+        ("address", 32, "shuffled", launches.SHARED_BYTES),
+        ("thread", 64, "shuffled", launches.SHARED_BYTES),
+        ("thread", 32, "descending", 0),
+    ],
+)
+def test_the_same_under_the_sanitizers(
+    machine, sanitizer, threads, order, shared_bytes, monkeypatch
+):
+    monkeypatch.setattr(launches, "SHARED_BYTES", shared_bytes)
+    monkeypatch.setattr(launches, "BLOCK_SIZE", threads)
+    with sanitized(machine, device_source(), sanitizer, order):
+        check_every_kernel(machine)
+
+
+def broken(old, new, kernel="rank"):
+    assert device_source(kernel).count(old) == 1
+    return device_source(kernel).replace(old, new)
+
+
+def finding_of(machine, backend="cuda"):
+    with pytest.raises(RuntimeError):
+        gpumoo.rank(np.random.default_rng(0).random((3, 100, 3)), backend=backend)
+    return machine.faults.pop()
+
+
+@pytest.mark.parametrize(
+    ("sanitizer", "old", "new", "finding"),
+    [
+        ("thread", "sync();  // ends each", "", "data race"),
+        ("thread", "waiting = __syncthreads_or(waiting);", "", "data race|divergent barrier"),
+        (
+            "address",
+            "team.each(F.rows, [&](int i) { ranks[i] = 0;",
+            "team.each(F.rows + 1, [&](int i) { ranks[i] = 0;",
+            "heap-buffer-overflow",
+        ),
+        (
+            "address",
+            "keys[column * POINTS + j] =",
+            "keys[column * POINTS + j + 4096] =",
+            "use-after-poison",
+        ),
+        ("address", "1u << i % 32);", "1u << i);", "shift exponent"),
+    ],
+)
+def test_the_sanitizers_catch_a_broken_kernel(machine, sanitizer, old, new, finding):
+    with sanitized(machine, broken(old, new), sanitizer):
+        assert re.search(finding, finding_of(machine))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "finding"),
+    [
+        (
+            "launch.workspace + blockIdx.x * launch.scratch_bytes",
+            "launch.workspace",
+            "race between",
+        ),
+        ("sync();  // ends each", "if (threadIdx.x < 32) sync();", "divergent barrier"),
+        ("data + run * stride", "data + (run + 1) * stride", "bad address"),
+    ],
+)
+def test_the_device_catches_a_broken_kernel(machine, old, new, finding, monkeypatch):
+    backend, source = cuda.CudaBackend(0), broken(old, new)
+    monkeypatch.setattr(launches, "SHARED_BYTES", 0)
+    monkeypatch.setattr(cuda, "device_source", lambda kernel: source)
+    assert finding in finding_of(machine, backend)
+
+
+def test_a_chain_of_thousands_of_fronts_with_one_wait(machine):
+    places = np.random.default_rng(0).permutation(5_000)
+    get_backend("cuda")
+    machine.forget()
+    assert np.array_equal(gpumoo.rank(np.column_stack([places, places]), backend="cuda"), places)
+    assert machine.events["wait"] == 2  # CuPy's copy out, and its wait for that
