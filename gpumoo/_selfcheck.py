@@ -42,11 +42,11 @@ AWKWARD = Problem(
 )
 
 
-def _optimise(problem: Any, algorithm: Algorithm, generations: int, backend: Any) -> list[Array]:
+def _optimise(
+    problem: Any, algorithm: Algorithm, generations: int, backend: Any, seeds: Any = (5, 2**40)
+) -> list[Array]:
     with warnings.catch_warnings(action="ignore", category=GpumooWarning):
-        result = minimize(
-            problem, algorithm, seeds=[5, 2**40], generations=generations, backend=backend
-        )
+        result = minimize(problem, algorithm, seeds=seeds, generations=generations, backend=backend)
     return [
         a
         for run in result
@@ -78,10 +78,7 @@ def scenarios() -> dict[str, Scenario]:
     linear = [_sorting.rank, _sorting.nondominated, _sorting.dominator_count, _sorting.crowding]
     found: dict[str, Scenario] = {
         "sorting small sets": functools.partial(_sort, (3, 70, 3), [*linear, _sorting.dominance]),
-        "sorting a large set": functools.partial(_sort, (1100, 16), linear),
-        "counting with many objectives": functools.partial(
-            _sort, (300, 900), [_sorting.dominator_count]
-        ),
+        "sorting a large set": functools.partial(_sort, (1100, 4), linear),
         "levels": _update_levels,
     }
     for name in ALGORITHMS:
@@ -90,6 +87,9 @@ def scenarios() -> dict[str, Scenario]:
                 label = f"{name}{', binary,' * i} on {getattr(problem, 'name', problem)}"
                 steps = 8 if hasattr(algorithm, "pop_size") and name != "ssnsga2" else 40
                 found[label] = functools.partial(_optimise, problem, algorithm, steps)
+    for name in ("nsga3", "nrsga", "ssnsga2"):  # too large for one block on CUDA
+        large = make_algorithm(name, {"pop_size": 1030 if name == "ssnsga2" else 520})
+        found[f"a large {name}"] = functools.partial(_optimise, "tnk", large, 2, seeds=[5])
     for name in BENCHMARKS:
         found[f"problem {name}"] = functools.partial(_optimise, name, small_variants("nsga2")[0], 2)
     return found

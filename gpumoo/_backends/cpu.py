@@ -15,7 +15,7 @@ from .sources import check_library_is_current, installed_directory
 
 INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
 _WORK_A_THREAD = 30_000  # below this, starting a thread costs more than it saves
-_ROWS_A_PART = 2048
+_WORK_TO_SPLIT = 2**19  # of one op in one run, for which threads start at every step
 _NO_BYTES = ctypes.c_char * 0
 _pack_header = struct.Struct("=Qqq").pack
 
@@ -90,7 +90,9 @@ class CpuBackend(Backend):
         tape, runs, work = b"", 1, 0
         for call in kept:
             entry = self._entry(call.kernel.name)
-            tape += _pack_header(entry, len(call.flat), call.parts(_ROWS_A_PART))
+            worth_splitting = call.work > _WORK_TO_SPLIT
+            parts = call.parts(8 * call.kernel.grain(call.sizes)) if worth_splitting else 1
+            tape += _pack_header(entry, len(call.flat), parts)
             tape += pack_arguments(call, _address)
             runs, work = max(runs, call.runs), work + call.work
 

@@ -17,9 +17,12 @@ from .sources import device_source
 
 T = TypeVar("T")
 
-COMPILE_OPTIONS = ("--std=c++17", "--fmad=false")
 _STEPS_A_GRAPH = 16
 _trial = Kernel("trial", {"values": "i4 n"})
+
+
+def compile_options(scratch_is_shared: bool) -> tuple[str, ...]:
+    return ("--std=c++17", "--fmad=false", *["-DSCRATCH_IS_SHARED"] * scratch_is_shared)
 
 
 class CudaBackend(Backend):
@@ -45,8 +48,9 @@ class CudaBackend(Backend):
                 "its driver or hardware may be faulty"
             )
 
-    def _compile(self, name: str) -> Any:
-        module = self._cupy.RawModule(code=device_source(name), options=COMPILE_OPTIONS)
+    def _compile(self, name: str, scratch_is_shared: bool) -> Any:
+        options = compile_options(scratch_is_shared)
+        module = self._cupy.RawModule(code=device_source(name), options=options)
         return module.get_function(f"gpumoo_{name}")
 
     def describe(self) -> str:
@@ -89,12 +93,12 @@ class CudaBackend(Backend):
         return self.within(ask)
 
     def _launch(self, launches: list[Launch]) -> None:
-        for kernel, blocks, threads, shared_bytes, arguments in launches:
-            self._function(kernel)((blocks,), (threads,), arguments, shared_mem=shared_bytes)
+        for *kernel, blocks, threads, shared_bytes, arguments in launches:
+            self._function(*kernel)((blocks,), (threads,), arguments, shared_mem=shared_bytes)
 
     def _capture(self, launches: list[Launch]) -> Any:
         for launch in launches:
-            self._function(launch.kernel)  # a module must not load during a capture
+            self._function(*launch[:2])  # a module must not load during a capture
         stream = self._cupy.cuda.Stream(non_blocking=True).use()
         stream.begin_capture()
         try:

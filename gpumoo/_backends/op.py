@@ -88,12 +88,16 @@ class Kernel:
     name: str
     signature: dict[str, str]
     twin: Callable[..., None] | None = None
-    #: Bytes of scratch that a CUDA block takes.
+    #: Bytes of scratch that a CUDA block takes. The size `share` is its part of the `split` one.
     scratch: Callable[[Sizes], int] = lambda sizes: 0
     #: Rough operations a run, if more than the size of its arrays. Bounds a launch.
     work: Callable[[Sizes], int] | None = None
     #: The size that several teams may divide among them, with `team.share`.
     split: str | None = None
+    #: How much of that size one CUDA block takes at most.
+    grain: Callable[[Sizes], int] = lambda sizes: 256
+    #: The size of a loop that CUDA may cut into launches, with `team.stretch`.
+    passes: str | None = None
     #: Replaces a call that is too large for one CUDA block by a sequence of kernels.
     tiled: Callable[["Call", Allocate], Iterable["Call"] | None] | None = None
     slots: list[Slot] = field(init=False)
@@ -129,10 +133,13 @@ class Call:
         self.runs, self.sizes, self.work = _check(kernel, *layouts)
 
     def parts(self, rows_each: int) -> int:
-        """How many teams share a run, if each takes about so many rows."""
-        if self.kernel.split is None:
-            return 1
-        return max(1, -(-getattr(self.sizes, self.kernel.split) // rows_each))
+        """How many teams share a run, if each takes so many rows at most."""
+        return max(1, -(-self.rows // rows_each))
+
+    @property
+    def rows(self) -> int:
+        """What several teams may divide among them."""
+        return getattr(self.sizes, self.kernel.split) if self.kernel.split else 1
 
 
 @functools.lru_cache(maxsize=1024)

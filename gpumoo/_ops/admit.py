@@ -5,7 +5,10 @@ import numpy as np
 from .common import Array, Points, greater, lesser, op, ordered_sum
 
 
-@op({"F": "f8 n obj", "G": "f8 n con", "signs": "f8 obj", "points": "points n", "failures": "i8 1"})
+@op(
+    {"F": "f8 n obj", "G": "f8 n con", "signs": "f8 obj", "points": "points n", "failures": "i8 1"},
+    split="n",
+)
 def admit(F: Array, G: Array, signs: Array, points: Points, failures: Array) -> None:
     """A point with a NaN is counted and gets the only infinite violation there is."""
     failed = np.isnan(np.concatenate([F, G], axis=2)).sum(2) > 0

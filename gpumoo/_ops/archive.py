@@ -9,7 +9,7 @@ _VICTIM = 8
 
 
 def _scratch(sizes: Sizes) -> int:
-    return (sizes.room + 2) * (4 * sizes.obj + 24) + 32
+    return (sizes.room + 2) * (4 * sizes.obj + 24)
 
 
 def _cells(F: Array, depth: int) -> Array:
@@ -58,7 +58,8 @@ def _offer(
 @op(
     {"rng": "rng", "points": "points n", "depth": "int", "archive": "points room"},
     scratch=_scratch,
-    work=lambda s: 4 * s.n * s.room * s.obj,
+    work=lambda s: 16 * s.n * (s.room * s.obj + 256) + s.n * s.var,
+    passes="n",
 )
 def archive_insert(rng: Array, points: Points, depth: int, archive: Points) -> None:
     """Offers the points in turn. One that no member dominates or equals enters, and the members

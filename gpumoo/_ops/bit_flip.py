@@ -5,20 +5,23 @@ import numpy as np
 from .common import Array, op
 from .genes import decode, encode
 from .polynomial_mutation import MUTATION
-from .random import SITES_SCRATCH, picked_sites
+from .random import SITES_SCRATCH, picked_sites, rows_a_segment
 
 _SITE = 7
 
 
 @op(
     MUTATION | {"bits": "int", "X": "f8 n var"},
-    scratch=lambda s: SITES_SCRATCH + 4 * s.n * s.var + 8,
+    scratch=lambda s: SITES_SCRATCH + 4 * min(s.n, rows_a_segment(s)) * s.var,
+    work=lambda s: s.n * s.var * (8 + s.bits),
+    split="n",
+    grain=rows_a_segment,
 )
 def bit_flip(
     rng: Array, lower: Array, upper: Array, probability: Array, bits: int, X: Array
 ) -> None:
     """Flips each bit with `probability`."""
-    run, site, _ = picked_sites(rng, _SITE, X[0].size * bits, probability)
+    run, site, _ = picked_sites(rng, _SITE, X.shape[1:], probability, bits)
     flips = np.zeros(X.shape, np.int64)
     np.add.at(flips.reshape(len(X), -1), (run, site // bits), 1 << site % bits)
     at = np.nonzero(flips)

@@ -71,8 +71,13 @@ def dominates(a: Array, a_violation: Array, b: Array, b_violation: Array) -> Arr
 
 
 def sort_scratch(n: int) -> int:
-    return 16 * n + 16
+    return 16 * (n + 31)
 
 
 def tile_scratch(sizes: Sizes) -> int:
     return 128 * 8 * (sizes.obj + 1)
+
+
+def by_variables(sizes: Sizes) -> int:
+    """The `grain` of an op whose work is spread over the variables of its rows."""
+    return max(1, min(256, 8192 // sizes.var))

@@ -8,7 +8,7 @@ from .common import Array, op, sort_scratch
 
 @op(
     {"F": "f8 n obj", "ranks": "i4 n", "distance": "f8 n"},
-    scratch=lambda s: 56 * s.n + 16 + sort_scratch(s.n),
+    scratch=lambda s: 56 * s.n + sort_scratch(s.n),
     work=lambda s: 16 * s.n * s.obj,
     tiled=tiled.crowding,
 )

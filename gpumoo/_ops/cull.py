@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from . import tiled
 from .common import Array, op, sort_scratch
 
 
 @op(
     {"ranks": "i4 n", "score": "f8 n", "destination": "i4 k"},
-    scratch=lambda s: 9 * s.n + 24 + sort_scratch(s.n),
+    scratch=lambda s: 9 * s.n + sort_scratch(s.n),
     work=lambda s: 16 * s.n,
+    tiled=tiled.cull,
 )
 def cull(ranks: Array, score: Array, destination: Array) -> None:
     """Drops the k worst by rank, then lower score, then later row.

@@ -8,7 +8,7 @@ from .random import another_below, below, draw, uniform
 _MATES = 15
 
 
-@op({"rng": "rng", "neighbours": "i4 n t", "probability": "f8", "parents": "i4 n 2"})
+@op({"rng": "rng", "neighbours": "i4 n t", "probability": "f8", "parents": "i4 n 2"}, split="n")
 def neighbour_mating(rng: Array, neighbours: Array, probability: Array, parents: Array) -> None:
     """Two different parents for each subproblem, with `probability` from its neighbours."""
     _, n, size = neighbours.shape
@@ -24,6 +24,7 @@ def neighbour_mating(rng: Array, neighbours: Array, probability: Array, parents:
     {"children": "points n", "suppliers": "i4 n s", "weights": "f8 n obj", "ideal": "f8 obj"}
     | {"pbi": "int", "theta": "f8", "population": "points n"},
     work=lambda s: 8 * s.n * s.s * s.obj + s.n * s.var,
+    split="n",
 )
 def update_subproblems(
     children: Points,

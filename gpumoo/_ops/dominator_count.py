@@ -1,6 +1,5 @@
 """How many points dominate each point."""
 
-from . import tiled
 from .common import Array, op, slabs, tile_scratch
 from .ordinals import ordinals, pairs_dominating
 
@@ -10,7 +9,7 @@ from .ordinals import ordinals, pairs_dominating
     scratch=tile_scratch,
     work=lambda s: s.n**2 * (s.obj + 1),
     split="n",
-    tiled=tiled.dominator_count,
+    passes="n",
 )
 def dominator_count(F: Array, violation: Array, counts: Array) -> None:
     negated = -ordinals(F, violation)  # turns dominance round, so that the sums run along rows

@@ -9,7 +9,11 @@ def is_usable(F: Array, violation: Array) -> Array:
     return (violation == 0) & np.isfinite(F).all(2)
 
 
-@op({"F": "f8 n obj", "violation": "f8 n", "ideal": "f8 obj"}, scratch=lambda s: s.n)
+@op(
+    {"F": "f8 n obj", "violation": "f8 n", "ideal": "f8 obj"},
+    scratch=lambda s: 4 * s.share,
+    split="n",
+)
 def update_ideal(F: Array, violation: Array, ideal: Array) -> None:
     """Only feasible, finite points count."""
     ideal[...] = lesser(

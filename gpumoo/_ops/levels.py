@@ -2,15 +2,20 @@
 
 import numpy as np
 
+from . import tiled
 from .common import Array, Fronts, Sizes, op, sort_scratch
 from .fronts import Members, Update, slide
 
 
 def _scratch(sizes: Sizes) -> int:
-    return 8 * (sizes.n + sizes.obj) + 16
+    return 8 * (sizes.n + sizes.obj)
 
 
-@op({"size": "int", "fronts": "fronts n"}, scratch=lambda s: sort_scratch(s.size))
+@op(
+    {"size": "int", "fronts": "fronts n"},
+    scratch=lambda s: sort_scratch(s.size),
+    tiled=tiled.levels_build,
+)
 def levels_build(size: int, fronts: Fronts) -> None:
     """Lays out the first `size` rows, whose ranks are known."""
     ranks = fronts.ranks[:, :size]

@@ -17,9 +17,10 @@ _TERMS = squared, np.abs, lambda d: d * greater(d, 0.0)
         "skip_own_row": "int",
         "distance": "f8 n",
     },
-    scratch=lambda s: 8 * min(s.n, 256) * (s.obj + 1),
+    scratch=lambda s: 8 * s.share * (s.obj + 2),
     work=lambda s: s.n * s.k * s.obj,
     split="n",
+    passes="k",
 )
 def nearest(F: Array, others: Array, measure: int, skip_own_row: int, distance: Array) -> None:
     for runs, rows in slabs(distance.shape, others.shape[1]):

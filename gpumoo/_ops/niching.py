@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from . import tiled
 from .common import Array, greater, lesser, op, ordered_sum, slabs, sort_scratch, squared
 from .random import draw, uniform
 
@@ -11,7 +12,7 @@ _QUEUE = 14
 @op(
     {"F": "f8 n obj", "ideal": "f8 obj", "scale": "f8 obj", "directions": "f8 h obj"}
     | {"niche": "i4 n", "distance": "f8 n"},
-    scratch=lambda s: 8 * min(s.n, 256) * s.obj,
+    scratch=lambda s: 8 * (s.share + 1) * (s.obj + 2),
     work=lambda s: 4 * s.n * s.h * s.obj,
     split="n",
 )
@@ -31,8 +32,9 @@ def associate(
 @op(
     {"rng": "rng", "ranks": "i4 n", "niche": "i4 n", "distance": "f8 n"}
     | {"directions": "int", "keep": "int", "score": "f8 n"},
-    scratch=lambda s: 16 * s.directions + 8 * s.n + 32 + sort_scratch(s.n),
+    scratch=lambda s: 16 * s.directions + 16 * s.n + sort_scratch(s.n),
     work=lambda s: 64 * s.n,
+    tiled=tiled.niching,
 )
 def niching(
     rng: Array,

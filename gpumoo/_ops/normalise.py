@@ -1,18 +1,29 @@
 """NSGA-III's scale for each objective."""
 
+from typing import Any
+
 import numpy as np
 
+from . import tiled
 from .common import Array, greater, lesser, op, take_rows
 from .ideal import is_usable
 
 _NEGLIGIBLE, _OFF_AXIS, _TINY = 1e-3, 1e6, 1e-6
 
 
+@tiled.beyond(tiled.ONE_BLOCK)
+def _from_a_shortlist(new: Any, F: Any, violation: Any, ranks: Any, *state: Any) -> tiled.Stages:
+    listed, (ideal, _, scale) = new(np.float64, F.shape[1]), state
+    yield tiled.shortlist(F, violation, ranks, ideal, scale, listed)
+    yield normalise(F, listed, ranks, *state)
+
+
 @op(
     {"F": "f8 n obj", "violation": "f8 n", "ranks": "i4 n"}
     | {"ideal": "f8 obj", "extremes": "f8 obj obj", "scale": "f8 obj"},
-    scratch=lambda s: 12 * s.n + 8 * s.obj * (s.obj + 3) + 16,
-    work=lambda s: (s.n + 256 * s.obj) * s.obj**2,
+    scratch=lambda s: tiled.contenders_scratch(s.n, s.obj) + 8 * s.n + 8 * s.obj * (s.obj + 2),
+    work=lambda s: (16 * s.n + 64 * s.obj**2) * s.obj,
+    tiled=_from_a_shortlist,
 )
 def normalise(
     F: Array, violation: Array, ranks: Array, ideal: Array, extremes: Array, scale: Array

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from . import tiled
 from .common import Array, op, sort_scratch
 
 DISTANCE_FLOOR, FRONT_GAP = 1e-6, 0.5
@@ -9,8 +10,9 @@ DISTANCE_FLOOR, FRONT_GAP = 1e-6, 0.5
 
 @op(
     {"ranks": "i4 n", "dominators": "i4 n", "distance": "f8 n", "fitness": "f8 n"},
-    scratch=lambda s: 4 * s.n + 8 + sort_scratch(s.n),
+    scratch=lambda s: 12 * s.n + sort_scratch(s.n),
     work=lambda s: 64 * s.n,
+    tiled=tiled.nrsga_fitness,
 )
 def nrsga_fitness(ranks: Array, dominators: Array, distance: Array, fitness: Array) -> None:
     """base - g - 1 / distance, raised to be non-negative.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .common import Array, op, take_rows
+from .common import Array, by_variables, op, take_rows
 from .genes import decode, encode
 from .random import below, draw, uniform
 from .sbx import MATING
@@ -10,7 +10,13 @@ from .sbx import MATING
 _CUT = 6
 
 
-@op(MATING | {"bits": "int", "children": "f8 k var"}, scratch=lambda s: 4 * s.pairs)
+@op(
+    MATING | {"bits": "int", "children": "f8 k var"},
+    scratch=lambda s: 4 * s.share,
+    work=lambda s: 64 * s.pairs * s.var,
+    split="pairs",
+    grain=by_variables,
+)
 def one_point(
     rng: Array,
     X: Array,

@@ -1,12 +1,14 @@
-"""The twin of kernels/core/random.cuh and sites.cuh."""
+"""The twin of kernels/core/random.cuh, shuffle.cuh and sites.cuh."""
 
 from typing import Any
 
 import numpy as np
 
-from . import elementary
-from .common import Array
+from . import rough
+from .common import Array, Sizes
 
+GOLDEN = np.uint32(0x9E3779B9)
+SITES_SCRATCH = 256 * 12
 _LOW = np.uint64(0xFFFFFFFF)
 _WORDS_AT_ONCE = 16384  # keeps the ten rounds in the cache
 
@@ -22,18 +24,25 @@ def philox(counter: list[Any], key: list[Any]) -> list[Array]:
     return [a, b, c, d]
 
 
-def draw(rng: Array, purpose: int, count: int, first: int = 0) -> Array:
+def draw(rng: Array, purpose: Any, count: int, first: int = 0) -> Array:
     """Four words for each run and each of `count` elements: (4, runs, count)."""
+    purposes = np.broadcast_to(np.uint64(purpose), len(rng))[:, None]
     words = np.empty((4, len(rng), count), np.uint32)
     elements = np.arange(first, first + count, dtype=np.uint64)
     runs_at_once = max(1, _WORDS_AT_ONCE // max(count, 1))
     for begin in range(0, len(rng), runs_at_once):
         runs = slice(begin, begin + runs_at_once)
         seed, step = rng[runs, :1], rng[runs, 1:]
-        counter = [elements, np.uint64(purpose), step & _LOW, step >> 32]
+        counter = [elements, purposes[runs], step & _LOW, step >> 32]
         for plane, word in zip(words, philox(counter, [seed & _LOW, seed >> 32])):
             plane[runs] = word
     return words
+
+
+def scramble(x: Array) -> Array:
+    x = (x ^ x >> 16) * np.uint32(0x85EBCA6B)
+    x = (x ^ x >> 13) * np.uint32(0xC2B2AE35)
+    return x ^ x >> 16
 
 
 def uniform(word: Array) -> Array:
@@ -52,21 +61,41 @@ def another_below(word: Array, count: Any, taken: Array) -> Array:
     return (taken + 1 + below(word, count - 1)) % count
 
 
-def picked_sites(rng: Array, purpose: int, total: int, probability: Array) -> tuple[Array, ...]:
-    """The run, the site and a random word of every site picked among `total` a run."""
-    log_skip = elementary.log(1.0 - probability)[:, None]
-    expected = total * float(probability.max())
+def shuffled(n: int, words: Array, count: int) -> Array:
+    """For each four words, (4, ...), the first entries of a permutation of 0..n-1."""
+    x = np.arange(count)
+    for salt in np.concatenate([words, scramble(words)])[..., None]:
+        partner = (below(salt, n) - x) % n
+        mixed = (np.maximum(x, partner).astype(np.uint32) + salt) * GOLDEN
+        x = np.where((mixed ^ mixed >> 15) * np.uint32(0x85EBCA6B) >> 31, partner, x)
+    return x
+
+
+def rows_a_segment(sizes: Sizes) -> int:
+    return max(1, 4096 // sizes.var)
+
+
+def picked_sites(
+    rng: Array, purpose: int, shape: tuple[int, ...], probability: Array, bits: int = 1
+) -> tuple[Array, Array, Array]:
+    """The run, the site and a random word of every site picked in arrays of (rows, variables)."""
+    rows, n_var = shape
+    length = min(rows, rows_a_segment(Sizes(var=n_var))) * n_var * bits
+    run, segment = np.divmod(
+        np.arange(len(rng) * (count := -(-rows * n_var * bits // length))), count
+    )
+    chance = probability.astype(np.float32)[run, None]
+    gap_scale = np.where(chance < rough.TINY, -np.inf, 1 / rough.log2_of_1_plus(-chance))
+    expected = length * float(probability.max())
     batch = int(expected + 4 * expected**0.5) + 2
-    last = np.where(log_skip < 0, -1, total)
-    found = [np.empty((3, 0), np.int64)]
-    while (last < total).any():
-        first_words, second_words = draw(rng, purpose, batch, batch * (len(found) - 1))[:2]
-        gaps = np.where(log_skip < 0, elementary.log(uniform(first_words)) / log_skip, total)
-        sites = last + np.cumsum(np.minimum(gaps, total).astype(np.int64) + 1, axis=1)
-        picked = sites < total
-        found.append(np.stack([picked.nonzero()[0], sites[picked], second_words[picked]]))
-        last = sites[:, -1:]
-    return tuple(np.concatenate(found, axis=1))
-
-
-SITES_SCRATCH = 256 * 20
+    start = length * segment[:, None]
+    last, end = start - 1, np.minimum(start + length, rows * n_var * bits)
+    found: list[tuple[Array, Array, Array]] = []
+    while (last < end).any():
+        for_gaps, words = draw(rng[run], purpose | segment << 8, batch, batch * len(found))[:2]
+        gaps = np.minimum(rough.log2(rough.uniform(for_gaps)) * gap_scale, 2.0**30)
+        sites = last + np.cumsum(gaps.astype(np.int64) + 1, axis=1)
+        picked, last = sites < end, sites[:, -1:]
+        found.append((run[picked.nonzero()[0]], sites[picked], words[picked]))
+    runs, sites, words = map(np.concatenate, zip(*found))
+    return runs, sites, words

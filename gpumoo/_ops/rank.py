@@ -15,7 +15,7 @@ NO_VIOLATION = np.zeros((1, 0))
 
 @op(
     {"F": "f8 n obj", "violation": "f8 n?", "limit": "int", "ranks": "i4 n"},
-    scratch=tiled.peel_scratch,
+    scratch=tiled.rank_scratch,
     work=lambda s: s.n * min(s.n // 8 + 8, 128) * s.obj,
     tiled=tiled.rank,
 )

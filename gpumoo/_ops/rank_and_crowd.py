@@ -1,4 +1,4 @@
-"""`rank`, then `crowding`. As one op they can share a sort on the CPU."""
+"""`rank`, then `crowding`. As one op they can share a sort."""
 
 from .._backends import get_backend
 from .._backends.op import Call
@@ -14,7 +14,7 @@ def _separately(F: Array, violation: Array, ranks: Array, distance: Array) -> li
 
 @op(
     {"F": "f8 n obj", "violation": "f8 n?", "ranks": "i4 n", "distance": "f8 n"},
-    scratch=lambda s: rank.scratch(s) + crowding.scratch(s) + 8,
+    scratch=lambda s: max(rank.scratch(s), crowding.scratch(s)) + 256,
     work=lambda s: 128 * s.n * s.obj,
     tiled=lambda call, _: _separately(*call.arguments) if call.sizes.n > tiled.TILE else None,
 )

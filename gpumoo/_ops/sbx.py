@@ -1,14 +1,13 @@
 """Simulated binary crossover, in Deb's bounded form."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from .common import Array, clamp, op, take_rows
-from .exponent import Exponent, by_exponent
-from .random import draw, uniform
+from . import rough
+from .common import Array, by_variables, clamp, greater, lesser, op, take_rows
+from .random import GOLDEN, draw, scramble, uniform
 
-_PAIR, _VARIABLE, _CHOICE = 3, 4, 16
+_CHOICE = 16
+_SITES_AT_ONCE = 16384  # keeps the temporaries in the cache
 
 #: Pair p makes child p and, where there is such a row, child p + pairs.
 MATING = {
@@ -23,8 +22,10 @@ MATING = {
 
 @op(
     MATING | {"eta": "f8", "children": "f8 k var"},
-    scratch=lambda s: 4 * s.pairs * (s.var + s.var // 32 + 2) + 40,
+    scratch=lambda s: 4 * s.share * (s.var + 4 * (s.var // 16 + 1)) + 32,
     work=lambda s: 64 * s.pairs * s.var,
+    split="pairs",
+    grain=by_variables,
 )
 def sbx(
     rng: Array,
@@ -39,33 +40,45 @@ def sbx(
     """A pair crosses with `probability`, and then each of its variables with one half."""
     (runs, pairs, _), n_var = parents.shape, X.shape[2]
     first, second = take_rows(X, parents[..., 0]), take_rows(X, parents[..., 1])
-    planes = draw(rng, _VARIABLE, -(-pairs * n_var // 4))
-    words = planes.transpose(1, 0, 2).reshape(runs, -1)[:, : pairs * n_var].reshape(first.shape)
-    masks = draw(rng, _CHOICE, pairs * -(-n_var // 32))[0].astype("<u4").reshape(runs, pairs, -1)
-    chosen = np.unpackbits(masks.view(np.uint8), axis=2, count=n_var, bitorder="little").view(bool)
-    crosses = uniform(draw(rng, _PAIR, pairs)[0]) < probability[:, None]
-    sites = np.flatnonzero(crosses[..., None] & chosen)
-    first_flat, second_flat, words = first.reshape(-1), second.reshape(-1), words.reshape(-1)
-    for exponent, group in by_exponent(eta, sites // (pairs * n_var)):
-        at = sites[group]
-        a, b, u, variable = first_flat[at], second_flat[at], uniform(words[at]), at % n_var
-        down, up = _crossed(a, b, lower[0][variable], upper[0][variable], u, exponent)
-        first_is_upper = (words[at] & 1).astype(bool)
-        first_flat[at], second_flat[at] = (
-            np.where(first_is_upper, up, down),
-            np.where(first_is_upper, down, up),
-        )
+    words_a_pair = 1 << ((n_var - 1) // 32).bit_length()
+    masks, salts, chance, _ = draw(rng, _CHOICE, pairs * words_a_pair).reshape(4, runs, pairs, -1)
+    masks = (masks * (uniform(chance[..., :1]) < probability[:, None, None])).astype("<u4")
+    chosen = np.unpackbits(masks.view(np.uint8), axis=2, count=n_var, bitorder="little")
+    first_flat, second_flat = first.reshape(-1), second.reshape(-1)
+    for own_eta in np.unique(eta).tolist():
+        sites = np.flatnonzero(chosen.view(bool) & (eta == own_eta)[:, None, None])
+        for at in np.split(sites, range(_SITES_AT_ONCE, len(sites), _SITES_AT_ONCE)):
+            pair, v = np.divmod(at, n_var)
+            word = scramble(
+                salts.ravel()[pair * words_a_pair + (v >> 5)] + v.astype(np.uint32) * GOLDEN
+            )
+            box, exponent = (lower[0][v], upper[0][v]), rough.Exponent(own_eta)
+            down, up = _crossed(
+                first_flat[at], second_flat[at], *box, rough.uniform(word), exponent
+            )
+            first_flat[at], second_flat[at] = (
+                np.where(word & 1, up, down),
+                np.where(word & 1, down, up),
+            )
     children[:, :pairs] = first
     children[:, pairs:] = second[:, : children.shape[1] - pairs]
 
 
 def _crossed(
-    a: Array, b: Array, bottom: Array, top: Array, u: Array, exponent: Exponent
-) -> Iterator[Array]:
+    a: Array, b: Array, bottom: Array, top: Array, u: Array, exponent: rough.Exponent
+) -> tuple[Array, Array]:
     """The child on the lower side, then that on the upper."""
-    low, high = np.minimum(a, b), np.maximum(a, b)
+    low, high = lesser(a, b), greater(a, b)
     gap = high - low
-    for half, room in ((-0.5, low - bottom), (0.5, top - high)):
-        scaled = u * (2.0 - exponent.power(gap / (gap + 2.0 * room)))
-        spread = exponent.root(np.where(scaled <= 1.0, scaled, 1.0 / (2.0 - scaled)))
-        yield np.where(gap > 0, clamp(low + 0.5 * gap + half * gap * spread, bottom, top), a)
+    scale = ((2046 << 52) - (gap.view(np.uint64) & 0x7FF << 52)).view(np.float64)
+    scaled_gap = np.maximum(1, (gap * scale).astype(np.float32))
+
+    def beyond(room: Array) -> Array:
+        room = (room * scale).astype(np.float32)
+        scaled = u * (2 - exponent.power(scaled_gap / (scaled_gap + (room + room))))
+        power = np.where(scaled <= 1, exponent.inverse, -exponent.inverse)
+        return gap * (0.5 * rough.exp2_minus_1(power * rough.log2(np.minimum(scaled, 2 - scaled))))
+
+    return clamp(low - beyond(low - bottom), bottom, top), clamp(
+        high + beyond(top - high), bottom, top
+    )

@@ -11,6 +11,7 @@ from .elementary import power
     scratch=lambda s: 8 * s.obj,
     work=lambda s: 16 * s.n**2 * s.obj,
     split="n",
+    passes="n",
 )
 def shared_fitness(F: Array, dominators: Array, sigma: Array, alpha: Array, fitness: Array) -> None:
     """Positions give n down to 1, averaged among points with as many dominators, and divided by

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .common import Array, Points, clamp, dominates, lesser, op, take_rows
+from .common import Array, Points, by_variables, clamp, dominates, lesser, op, take_rows
 from .polynomial_mutation import MUTATION
 from .random import below, draw, fine_uniform, uniform
 
@@ -14,6 +14,9 @@ _LEADER, _PULL, _REDRAW = 9, 10, 11
     | {"inertia": "f8", "c1": "f8", "c2": "f8", "archive": "points room"}
     | {"best": "f8 n var", "velocity": "f8 n var", "X": "f8 n var"},
     scratch=lambda s: 4 * s.room,
+    work=lambda s: 16 * s.n * s.var + s.room,
+    split="n",
+    grain=by_variables,
 )
 def fly(
     rng: Array,
@@ -46,7 +49,7 @@ def fly(
     X[run, particle, v] = lesser(bottom + fine_uniform(high, low) * (top - bottom), top)
 
 
-@op({"particles": "points n", "best": "points n"})
+@op({"particles": "points n", "best": "points n"}, split="n")
 def remember(particles: Points, best: Points) -> None:
     """A particle's best changes when its position dominates it, or when it has none."""
     changes = dominates(*particles[1:], *best[1:]) | np.isinf(best.violation)

@@ -2,23 +2,24 @@
 
 import numpy as np
 
-from .common import Array, op, slabs, sort_scratch
-from .random import draw, uniform
+from .common import Array, op, slabs
+from .random import draw, shuffled, uniform
 
 _OFFSET, _SHUFFLE = 12, 13
 
 
 @op(
     {"rng": "rng", "fitness": "f8 n", "parents": "i4 pairs 2"},
-    scratch=lambda s: 8 * (s.n + s.pairs) + sort_scratch(2 * s.pairs),
+    scratch=lambda s: 8 * s.n,
     work=lambda s: 64 * s.n,
+    split="pairs",
 )
 def universal_sampling(rng: Array, fitness: Array, parents: Array) -> None:
     """Evenly spaced pointers on a wheel of non-negative fitness, paired in random order."""
     n, count = fitness.shape[1], parents[0].size
-    wheel = fitness.cumsum(1)
-    wheel[~(wheel[:, -1] > 0)] = np.arange(1, n + 1)
-    order = np.argsort(uniform(draw(rng, _SHUFFLE, count)[0]), axis=1, kind="stable")
+    top = fitness.max(1, keepdims=True)
+    wheel = np.where(top > 0, fitness / top * 2.0**34, 1).astype(np.int64).cumsum(1)
+    order = shuffled(count, draw(rng, _SHUFFLE, 1)[..., 0], count)
     pointers = (uniform(draw(rng, _OFFSET, 1)[0]) + order) * (wheel[:, -1:] / count)
     chosen = np.empty(order.shape, np.int32)
     for runs, part in slabs(order.shape, n):

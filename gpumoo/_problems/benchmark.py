@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._backends import host_backend
-from .._backends.op import Call, Points
+from .._backends.op import Call, Kernel, Points, op
 from .._checks import Array, one_of, whole_number
 from .._ops.common import greater, ordered_sum
 from .problem import Problem
@@ -83,8 +83,12 @@ def get_problem(name: str, **options: Any) -> Benchmark:
     return problem
 
 
-#: The signature of a problem's op that has no options.
-POINTS = {"points": "points n"}
+def problem_op(
+    options: Iterable[str] = (), **traits: Any
+) -> Callable[[Callable[..., None]], Kernel]:
+    """Makes the op of a problem's twin, which takes these whole numbers and then the points."""
+    traits.setdefault("work", lambda s: 16 * s.n * (s.var + s.obj))
+    return op(dict.fromkeys(options, "int") | {"points": "points n"}, split="n", **traits)
 
 
 def variables(points: Points) -> Array:

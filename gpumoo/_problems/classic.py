@@ -6,13 +6,13 @@ import math
 import numpy as np
 
 from .._checks import real_number, whole_number
-from .._ops.common import Array, Points, op, ordered_sum, squared
+from .._ops.common import Array, Points, ordered_sum, squared
 from .._ops.elementary import PI, exp, power, sin
-from .benchmark import POINTS, Benchmark, benchmark, fill, variables
+from .benchmark import Benchmark, benchmark, fill, problem_op, variables
 from .fronts import dense, evenly_along, front_among
 
 
-@op(POINTS)
+@problem_op()
 def sch1(points: Points) -> None:
     (x,) = variables(points)
     fill(points, [x * x, squared(x - 2.0)])
@@ -24,7 +24,7 @@ def _sch1(bound: float = 1000.0) -> Benchmark:
     return Benchmark(sch1, -bound, bound, lambda p, n: p.evaluate(np.linspace([0], [2], n)))
 
 
-@op(POINTS)
+@problem_op()
 def sch2(points: Points) -> None:
     (x,) = variables(points)
     zigzag = np.select([x <= 1, x <= 3, x <= 4], [-x, x - 2.0, 4.0 - x], x - 4.0)
@@ -36,7 +36,7 @@ def _sch2() -> Benchmark:
     return Benchmark(sch2, -5, 10, lambda p, n: front_among(p, n, (1 + dense(n),), (4 + dense(n),)))
 
 
-@op(POINTS)
+@problem_op()
 def fon(points: Points) -> None:
     centre = 1.0 / math.sqrt(points.X.shape[2])
     fill(points, [1.0 - exp(-ordered_sum(squared(points.X - c))) for c in (centre, -centre)])
@@ -51,7 +51,7 @@ def _fon(n_var: int = 3) -> Benchmark:
     return Benchmark(fon, np.full(whole_number("n_var", n_var, 1, 10_000), -4), 4, front)
 
 
-@op(POINTS)
+@problem_op()
 def kursawe(points: Points) -> None:
     X = points.X
     radii = np.sqrt(squared(X[..., :-1]) + squared(X[..., 1:]))
@@ -75,7 +75,7 @@ def _kursawe() -> Benchmark:
     return Benchmark(kursawe, [-5] * 3, 5, front)
 
 
-@op(POINTS)
+@problem_op()
 def mop5(points: Points) -> None:
     x, y = variables(points)
     r = x * x + y * y
@@ -102,7 +102,7 @@ def _mop5() -> Benchmark:
     return Benchmark(mop5, [-30, -30], 30, front, n_obj=3)
 
 
-@op(POINTS)
+@problem_op()
 def mop6(points: Points) -> None:
     x, y = variables(points)
     g = 1.0 + 10.0 * y

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._ops.common import Array, Points, op, ordered_sum, squared
+from .._ops.common import Array, Points, ordered_sum, squared
 from .._ops.elementary import PI, cos, sin
-from .benchmark import POINTS, Benchmark, benchmark, fill, variables
+from .benchmark import Benchmark, benchmark, fill, problem_op, variables
 from .fronts import dense, front_among
 
 
-@op(POINTS)
+@problem_op()
 def mopc1(points: Points) -> None:
     x, y = variables(points)
     fill(
@@ -27,7 +27,7 @@ def _mopc1() -> Benchmark:
     return Benchmark(mopc1, 0, [5, 3], front)
 
 
-@op(POINTS)
+@problem_op()
 def srn(points: Points) -> None:
     x, y = variables(points)
     fill(
@@ -49,7 +49,7 @@ def _srn() -> Benchmark:
     return Benchmark(srn, [-20, -20], 20, front)
 
 
-@op(POINTS)
+@problem_op()
 def tnk(points: Points) -> None:
     x, y = variables(points)
     r = x * x + y * y
@@ -69,7 +69,7 @@ def _tnk() -> Benchmark:
     return Benchmark(tnk, [0, 0], PI, front)
 
 
-@op(POINTS)
+@problem_op()
 def osy(points: Points) -> None:
     a, b, c, d, e, f = variables(points)
     offsets = [squared(x - centre) for x, centre in ((b, 2.0), (c, 1.0), (d, 4.0), (e, 1.0))]

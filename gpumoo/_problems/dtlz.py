@@ -5,9 +5,9 @@ import numpy as np
 
 from .._checks import whole_number
 from .._directions import unit_length
-from .._ops.common import Array, Points, op, ordered_sum, squared
+from .._ops.common import Array, Points, ordered_sum, squared
 from .._ops.elementary import PI, cos, power, sin
-from .benchmark import Benchmark, benchmark, fill, product_shape
+from .benchmark import Benchmark, benchmark, fill, problem_op, product_shape
 from .fronts import dense, record_lows, scattered, simplex
 
 
@@ -23,7 +23,7 @@ def _dips(x: Array) -> Array:
     return x * (1.0 + sin(3.0 * PI * x))
 
 
-@op({"number": "int", "points": "points n"})
+@problem_op(["number"], scratch=lambda s: 16 * s.share * s.obj)
 def dtlz(number: int, points: Points) -> None:
     n_obj = points.F.shape[2]
     x, g = points.X[..., : n_obj - 1], _distance(number, points.X[..., n_obj - 1 :])

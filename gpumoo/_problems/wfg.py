@@ -5,9 +5,9 @@ import numpy as np
 
 from .._checks import whole_number
 from .._directions import unit_length
-from .._ops.common import Array, Points, clamp, greater, op, ordered_sum, squared
+from .._ops.common import Array, Points, clamp, greater, ordered_sum, squared
 from .._ops.elementary import PI, cos, power, sin
-from .benchmark import Benchmark, benchmark, fill, product_shape
+from .benchmark import Benchmark, benchmark, fill, problem_op, product_shape
 from .fronts import dense, evenly_along, far_apart, record_lows, scattered, simplex
 
 _OPTIMUM = 0.35
@@ -87,9 +87,9 @@ def _shape(number: int, x: Array) -> list[Array]:
     return [*convex, 1.0 - first * squared(cos(5.0 * PI * first))]
 
 
-@op(
-    {"number": "int", "k": "int", "points": "points n"},
-    scratch=lambda s: 8 * s.n * s.var,
+@problem_op(
+    ["number", "k"],
+    scratch=lambda s: 8 * s.share * s.var,
     work=lambda s: s.n * s.var * (s.var + 64),
 )
 def wfg(number: int, k: int, points: Points) -> None:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from .._checks import whole_number
-from .._ops.common import Array, Points, op, ordered_sum, squared
+from .._ops.common import Array, Points, ordered_sum, squared
 from .._ops.elementary import PI, cos, exp, sin
-from .benchmark import Benchmark, benchmark, fill, get_problem
+from .benchmark import Benchmark, benchmark, fill, get_problem, problem_op
 from .fronts import dense, front_among
 from .problem import MAX_VARIABLES
 
 
-@op({"number": "int", "points": "points n"})
+@problem_op(["number"])
 def zdt(number: int, points: Points) -> None:
     first, rest = points.X[..., 0], points.X[..., 1:]
     if number <= 3:

@@ -10,6 +10,7 @@ from .._backends import Backend, Cost, get_backend
 from .._backends.arrays import device_of, to_device, to_host, where_it_is
 from .._backends.op import Call
 from .._checks import Array, objective_signs, one_of
+from .._ops.tiled import TILE
 from .inputs import Populations, check_shapes, from_device, from_host, host_array, nan_error
 
 MAX_MATRIX_CELLS = 2**34
@@ -52,7 +53,7 @@ def compute(job: Job, F: Any, maximize: Any, violation: Any, nan: str, backend: 
 
 
 def _pieces(backend: Backend, job: Job, sets: int, n: int, n_obj: int) -> list[slice]:
-    bytes_a_set = n * (16 * n_obj + 48 + n * job.square)
+    bytes_a_set = n * (16 * n_obj + 48 + n * job.square) + (n > TILE) * 72 * TILE * n_obj
     at_once = max(1, backend.free_bytes() // 2 // bytes_a_set)
     return [slice(begin, begin + at_once) for begin in range(0, sets, at_once)]
 

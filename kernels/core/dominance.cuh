@@ -45,12 +45,21 @@ struct Scores {
 // reads each key once, as a broadcast from shared memory.
 struct Tile {
   static constexpr int POINTS = 128;
+#ifdef GPUMOO_DEVICE
+  using Mask = u32;
+#else
+  using Mask = u64;  // as wide as a key, so that the comparisons vectorise
+#endif
   Scores scores;
   i64* keys;  // [column][point], signed because AVX2 has no unsigned comparison
   int size;
+  bool all_feasible;
 
   INLINE Tile(Team& team, Scores scores)
-      : scores(scores), keys(team.take<i64>(POINTS * (scores.F.cols + 1))), size(0) {}
+      : scores(scores),
+        keys(team.take<i64>(POINTS * (scores.F.cols + 1))),
+        size(0),
+        all_feasible(true) {}
 
   INLINE i64 key(int i, int column) const { return i64(scores.key(i, column) ^ SIGN_BIT); }
 
@@ -63,16 +72,18 @@ struct Tile {
       keys[column * POINTS + j] =
           j < size ? key(row_at(j), column) : i64(~SIGN_BIT);  // dominates none
     });
+    all_feasible = !team.any(size, [&](int j) { return keys[j] > 0; });
   }
 
   // Bit j says whether the tile's point 32 * word + j dominates point i.
   INLINE u32 dominators(int word, int i) const {
     u32 better = 0, worse = 0;
-    for (int column = 0; column <= scores.F.cols && ~worse; ++column) {
+    const int first = all_feasible && key(i, 0) == 0;
+    ROLLED for (int column = first; column <= scores.F.cols && ~worse; ++column) {
       const i64 own = key(i, column), *others = keys + column * POINTS + 32 * word;
-      u64 less = 0, more = 0;
-      for (u64 j = 0; j < 32; ++j)
-        less |= u64(others[j] < own) << j, more |= u64(others[j] > own) << j;
+      Mask less = 0, more = 0;
+      for (Mask j = 0; j < 32; ++j)
+        less |= Mask(others[j] < own) << j, more |= Mask(others[j] > own) << j;
       if (column == 0 && own > 0) return u32(less);
       better |= u32(less), worse |= u32(more);
     }

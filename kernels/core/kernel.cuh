@@ -6,19 +6,23 @@
 //
 //   each(n, body)              body(i) for all i, in any order
 //   each(rows, cols, body)     body(row, col)
-//   each_where(rows, cols, wanted, load, compute, store)
-//                              store(r, c, compute(load(r, c))) where bit c % 32
-//                              of wanted(r, c / 32) is set
+//   each_staged(n, load, compute, store)      store(i, compute(load(i))); a CPU vectorises
+//                              `compute` even where `load` and `store` jump about
 //   each_draw(rng, purpose, elements, body)   body(i, random words), i from 0
 //   copy_rows(rows, cols, from, to)           between the pointers from(r) and to(r)
 //   once(body)                 body() on one thread, with a barrier before it too
-//   sum, least, first          reductions of integers, doubles (skipping NaN) and predicates
+//   sum, least, any, first     reductions of integers, doubles (skipping NaN) and predicates
 //   scan, compact, sort        running sums, the indices that pass a test, a stable argsort
+//                              (on CUDA of up to 1,024 elements)
+//   list_bits(words, n, out)   the positions of the set bits; `out` needs room for 8 more
 //   slide(values, range, by)   moves a range of integers up or down in place
 //   add, set_bits, lower       atomic updates
+//   add_across, lower_across   atomic also among the teams that share a run
 //   claim(place, value)        atomically fills a place that holds -1, and returns its holder
 //   take<T>(n)                 scratch memory, as much as the op's `scratch` declares
+//   briefly(body)              body(), whose scratch is then given back
 //   share(n)                   this team's rows, in an op that is `split` among several teams
+//   stretch(n)                 this launch's rounds of a long loop, in an op that has `passes`
 //
 // `Lanes` holds the LANES doubles that one thread computes with at once.
 #pragma once
@@ -93,10 +97,22 @@ template <class Next, class... Rest> struct Signature<void(Team&, Next, Rest...)
 
 INLINE Lanes& lanes_at(double* values) { return *reinterpret_cast<Lanes*>(values); }
 
-// value(row, col) for some rows, as [col][row - rows.begin], padded to a multiple of LANES.
-template <class Value>
-INLINE Matrix<double> transposed(Team& team, Range rows, int cols, Value value) {
-  const int padded = ceil_div(rows.size(), LANES) * LANES;
+// body(i) for this team's share of 0..n-1.
+template <class Body> INLINE void each_shared(Team& team, int n, Body body) {
+  const Range own = team.share(n);
+  team.each(own.size(), [&](int k) { body(own.begin + k); });
+}
+
+// body(row, col) for this team's share of the rows.
+template <class Body> INLINE void each_shared(Team& team, int rows, int cols, Body body) {
+  const Range own = team.share(rows);
+  team.each(own.size(), cols, [&](int k, int col) { body(own.begin + k, col); });
+}
+
+// value(row, col) for some rows, as [col][row - rows.begin], padded with the last row.
+template <class Value> INLINE Matrix<double> transposed(Team& team, Range rows, int cols,
+                                                        Value value, int multiple = LANES) {
+  const int padded = ceil_div(rows.size(), multiple) * multiple;
   const Matrix<double> columns{team.take<double>(i64(cols) * padded), cols, padded};
   team.each(cols, padded,
             [&](int c, int k) { columns[c][k] = value(lesser(rows.begin + k, rows.end - 1), c); });
@@ -105,6 +121,12 @@ INLINE Matrix<double> transposed(Team& team, Range rows, int cols, Value value) 
 
 template <class Value> INLINE double most(Team& team, int n, Value value) {
   return 0.0 - team.least(n, [&](int i) { return -value(i); });
+}
+
+// The first index of the least value. Not all may be NaN.
+template <class Value> INLINE int first_least(Team& team, int n, Value value) {
+  const double lowest = team.least(n, value);
+  return team.first(n, [&](int i) { return value(i) == lowest; });
 }
 
 // The range of the finite values among value(0..n-1); low > high if there is none.
@@ -125,7 +147,7 @@ INLINE void copy_point(Team& team, Points from, int row, Points to, int slot) {
 
 // Like copy_point, by one thread.
 INLINE void copy_row(Points from, int row, Points to, int slot) {
-  for (int v = 0; v < from.X.cols; ++v) to.X[slot][v] = from.X[row][v];
-  for (int m = 0; m < from.F.cols; ++m) to.F[slot][m] = from.F[row][m];
+  ROLLED for (int v = 0; v < from.X.cols; ++v) to.X[slot][v] = from.X[row][v];
+  ROLLED for (int m = 0; m < from.F.cols; ++m) to.F[slot][m] = from.F[row][m];
   to.violation[slot] = from.violation[row];
 }

@@ -4,8 +4,11 @@
 #ifdef __CUDACC_RTC__
 #define GPUMOO_DEVICE
 #define INLINE __device__ __forceinline__
+// Before a loop that a thread runs only a few times, where unrolling costs more than it saves.
+#define ROLLED _Pragma("unroll 1")
 #else
 #define INLINE inline
+#define ROLLED
 #endif
 
 using u8 = unsigned char;
@@ -33,6 +36,26 @@ INLINE double from_bits(u64 bits) {
 #endif
 }
 
+INLINE u32 float_bits(float x) {
+#ifdef GPUMOO_DEVICE
+  return __float_as_uint(x);
+#else
+  u32 bits;
+  __builtin_memcpy(&bits, &x, sizeof bits);
+  return bits;
+#endif
+}
+
+INLINE float float_from_bits(u32 bits) {
+#ifdef GPUMOO_DEVICE
+  return __uint_as_float(bits);
+#else
+  float x;
+  __builtin_memcpy(&x, &bits, sizeof x);
+  return x;
+#endif
+}
+
 INLINE int count_bits(u32 word) {
 #ifdef GPUMOO_DEVICE
   return __popc(word);
@@ -53,7 +76,7 @@ INLINE bool is_finite(double x) { return fabs(x) < infinity(); }
 template <class T> INLINE T lesser(T a, T b) { return b < a ? b : a; }
 template <class T> INLINE T greater(T a, T b) { return a < b ? b : a; }
 template <class T> INLINE T clamp(T x, T low, T high) { return lesser(greater(x, low), high); }
-INLINE int ceil_div(int a, int b) { return (a + b - 1) / b; }
+INLINE int ceil_div(int a, int b) { return int(u32(a + b - 1) / u32(b)); }  // for a >= 0
 
 // An integer that orders as x does, with -0.0 equal to 0.0. Consumer GPUs compare these many
 // times faster than doubles.
@@ -70,7 +93,7 @@ INLINE double from_order_key(u64 key) {
 template <class Holds> INLINE int bisect(int n, Holds holds) {
   if (n == 0) return 0;
   int base = 0;
-  for (; n > 1; n -= n / 2) base += holds(base + n / 2 - 1) ? n / 2 : 0;
+  ROLLED for (; n > 1; n -= n >> 1) base += holds(base + (n >> 1) - 1) ? n >> 1 : 0;
   return base + holds(base);
 }
 
@@ -80,9 +103,7 @@ template <int Value> struct Constant {
 
 // Calls body(count), with a compile-time constant for the commonest numbers of objectives.
 template <class Body> INLINE void unrolled(int count, Body body) {
-#ifndef GPUMOO_DEVICE
   if (count == 2) return body(Constant<2>{});
   if (count == 3) return body(Constant<3>{});
-#endif
   body(count);
 }

@@ -5,11 +5,11 @@
 // The total violation of constraints g <= 0.
 template <class... G> INLINE double excess(G... g) { return (0.0 + ... + greater(0.0, g)); }
 
-// evaluate(x, f) fills f and returns the violation.
+// evaluate(x, f) fills f and returns the violation, for this team's share of the points.
 template <class Evaluate>
 INLINE void evaluate_constrained(Team& team, Points points, Evaluate evaluate) {
-  team.each(points.size(),
-            [&](int i) { points.violation[i] = evaluate(points.X[i], points.F[i]); });
+  each_shared(team, points.size(),
+              [&](int i) { points.violation[i] = evaluate(points.X[i], points.F[i]); });
 }
 
 template <class Evaluate> INLINE void evaluate_rows(Team& team, Points points, Evaluate evaluate) {
@@ -17,15 +17,18 @@ template <class Evaluate> INLINE void evaluate_rows(Team& team, Points points, E
                        [&](const double* x, double* f) { return evaluate(x, f), 0.0; });
 }
 
-// Calls store(row, the row's sum from column `begin` on). Taking LANES rows at once keeps a CPU
-// from waiting on each addition.
-template <class Store> INLINE void sum_rows(Team& team, Matrix<double> X, int begin, Store store) {
-  team.each(ceil_div(X.rows, LANES), [&](int group) {
-    const auto row = [&](int lane) { return lesser(group * LANES + lane, X.rows - 1); };
-    double sums[LANES] = {};
+// Calls store(row, the sum of term(x) over the row from column `begin` on), for this team's share
+// of the rows. Taking several rows at once keeps a CPU from waiting on each addition.
+template <class Term, class Store>
+INLINE void sum_rows(Team& team, Matrix<double> X, int begin, Term term, Store store) {
+  constexpr int ROWS = LANES > 1 ? 4 : 1;
+  const Range own = team.share(X.rows);
+  team.each(ceil_div(own.size(), ROWS), [&](int group) {
+    const auto row = [&](int k) { return lesser(own.begin + group * ROWS + k, own.end - 1); };
+    double sums[ROWS] = {};
     for (int v = begin; v < X.cols; ++v)
-      for (int lane = 0; lane < LANES; ++lane) sums[lane] += X[row(lane)][v];
-    for (int lane = 0; lane < LANES; ++lane) store(row(lane), sums[lane]);
+      for (int k = 0; k < ROWS; ++k) sums[k] += term(X[row(k)][v]);
+    for (int k = 0; k < ROWS; ++k) store(row(k), sums[k]);
   });
 }
 

@@ -2,6 +2,8 @@
 #pragma once
 #include "prelude.cuh"
 
+constexpr u32 GOLDEN = 0x9E3779B9u;  // 2^32 over the golden ratio
+
 template <class Word> struct WordsOf {
   Word a, b, c, d;
 };
@@ -10,8 +12,7 @@ using Words = WordsOf<u32>;
 // multiply(word, factor) gives the 64-bit product of two 32-bit numbers.
 template <class Word, class Multiply>
 INLINE WordsOf<Word> philox_round(WordsOf<Word> x, u64 seed, u32 round, Multiply multiply) {
-  const u32 key_low = u32(seed) + round * 0x9E3779B9u,
-            key_high = u32(seed >> 32) + round * 0xBB67AE85u;
+  const u32 key_low = u32(seed) + round * GOLDEN, key_high = u32(seed >> 32) + round * 0xBB67AE85u;
   const auto first = multiply(x.a, 0xD2511F53u), second = multiply(x.c, 0xCD9E8D57u);
   return {Word(second >> 32) ^ (x.b ^ key_low), Word(second), Word(first >> 32) ^ (x.d ^ key_high),
           Word(first)};
@@ -28,6 +29,14 @@ struct Rng {
     return x;
   }
 };
+
+// More words from a drawn one, for a tenth of a draw's work: scramble(word + k * GOLDEN), as in
+// SplitMix, with the finaliser of MurmurHash3.
+INLINE u32 scramble(u32 x) {
+  x = (x ^ x >> 16) * 0x85EBCA6Bu;
+  x = (x ^ x >> 13) * 0xC2B2AE35u;
+  return x ^ x >> 16;
+}
 
 // In (0, 1), from the upper 30 bits of a 32-bit word; the lower two stay free for coin flips.
 INLINE double uniform(u64 word) {

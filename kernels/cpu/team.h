@@ -4,11 +4,27 @@
 #include <cstring>
 
 #include "arena.h"
+#include "columns.h"
 #include "draws.h"
 #include "sort.h"
 
+#ifdef __AVX512F__
+constexpr int LANES = 8;
+#elif defined(__AVX2__)
 constexpr int LANES = 4;
+#else
+constexpr int LANES = 2;
+#endif
 typedef double Lanes __attribute__((vector_size(8 * LANES), aligned(8)));
+
+struct BitPositions {
+  int of[256][8] = {};  // the set bits of each byte
+  constexpr BitPositions() {
+    for (int byte = 0; byte < 256; ++byte)
+      for (int bit = 0, count = 0; bit < 8; ++bit)
+        if (byte >> bit & 1) of[byte][count++] = bit;
+  }
+};
 
 struct Team {
   Arena& arena;
@@ -17,9 +33,13 @@ struct Team {
 
   template <class T> T* take(i64 n) { return arena.take<T>(n); }
 
-  Range share(int n) const {
-    return {int(i64(n) * part / parts), int(i64(n) * (part + 1) / parts)};
+  template <class Body> auto briefly(Body body) {
+    Arena::Scope scope(arena);
+    return body();
   }
+
+  Range share(int n) const { return parts > 1 ? piece_of(n, part, parts) : Range{0, n}; }
+  Range stretch(int n) const { return {0, n}; }
 
   void sync() {}
 
@@ -44,39 +64,18 @@ struct Team {
     for (int r = 0; r < rows; ++r) memcpy(to(r), from(r), cols * sizeof(double));
   }
 
-  // Packs the wanted cells densely, so that no vector lane computes something unwanted.
-  template <class Wanted, class Load, class Compute, class Store>
-  void each_where(int rows, int cols, Wanted wanted, Load load, Compute compute, Store store) {
-    using In = decltype(load(0, 0));
-    using Out = decltype(compute(In{}));
-    constexpr int BATCH = 128, ROOM = BATCH + 32 + LANES;
-    int row_of[ROOM], col_of[ROOM], count = 0;
-    alignas(64) double in[In::count][ROOM], out[Out::count][ROOM];
-    for (int r = 0; r < rows; ++r)
-      for (int first = 0; first < cols; first += 32) {
-        for (u32 mask = wanted(r, first / 32) & ~0u >> greater(0, first + 32 - cols); mask;
-             mask &= mask - 1) {
-          const int c = first + __builtin_ctz(mask);
-          const In loaded = load(r, c);
-          for (int k = 0; k < In::count; ++k) in[k][count] = loaded.at[k];
-          row_of[count] = r, col_of[count++] = c;
-        }
-        if (count < BATCH && (r + 1 < rows || first + 32 < cols)) continue;
-        for (int k = 0; k < In::count; ++k)
-          std::fill_n(in[k] + count, LANES, 0.5);  // spares a scalar tail
-        for (int i = 0; i < ceil_div(count, LANES) * LANES; ++i) {
-          In loaded;
-          for (int k = 0; k < In::count; ++k) loaded.at[k] = in[k][i];
-          const Out computed = compute(loaded);
-          for (int k = 0; k < Out::count; ++k) out[k][i] = computed.at[k];
-        }
-        for (int i = 0; i < count; ++i) {
-          Out computed;
-          for (int k = 0; k < Out::count; ++k) computed.at[k] = out[k][i];
-          store(row_of[i], col_of[i], computed);
-        }
-        count = 0;
-      }
+  template <class Load, class Compute, class Store>
+  void each_staged(int n, Load load, Compute compute, Store store) {
+    constexpr int BATCH = 128, VECTOR = 2 * LANES;
+    Columns<decltype(load(0)), BATCH> in;
+    Columns<decltype(compute(load(0))), BATCH> out;
+    for (int begin = 0; begin < n; begin += BATCH) {
+      const int count = lesser(n - begin, BATCH), whole = ceil_div(count, VECTOR) * VECTOR;
+      for (int k = 0; k < count; ++k) in.set(k, load(begin + k));
+      for (int k = count; k < whole; ++k) in.set(k, in.get(0));  // spares a scalar tail
+      for (int k = 0; k < whole; ++k) out.set(k, compute(in.get(k)));
+      for (int k = 0; k < count; ++k) store(begin + k, out.get(k));
+    }
   }
 
   void slide(int* values, Range range, int by) {
@@ -90,6 +89,16 @@ struct Team {
   static void add(volatile int* target, int amount) { *target = *target + amount; }
   static void set_bits(volatile u32* target, u32 bits) { *target = *target | bits; }
   static void lower(volatile u64* target, u64 value) { *target = lesser(u64(*target), value); }
+  static void add_across(i64* target, i64 amount) {
+    __atomic_fetch_add(target, amount, __ATOMIC_RELAXED);
+  }
+  static void lower_across(double* target, double value) {
+    double seen;
+    __atomic_load(target, &seen, __ATOMIC_RELAXED);
+    while (value < seen && !__atomic_compare_exchange(target, &seen, &value, true, __ATOMIC_RELAXED,
+                                                      __ATOMIC_RELAXED)) {
+    }
+  }
   static int claim(volatile int* target, int value) {
     const int before = *target,
               holder = before + (before >> 31 & (value + 1));  // no branch to miss
@@ -107,13 +116,17 @@ struct Team {
     Lanes lows = Lanes{} + infinity();
     int i = 0;
     for (; i + LANES <= n; i += LANES) {
-      const Lanes values{value(i), value(i + 1), value(i + 2), value(i + 3)};
+      Lanes values;
+      for (int lane = 0; lane < LANES; ++lane) values[lane] = value(i + lane);
       lows = values < lows ? values : lows;
     }
-    double low = lesser(lesser(lows[0], lows[1]), lesser(lows[2], lows[3]));
+    double low = infinity();
+    for (int lane = 0; lane < LANES; ++lane) low = lesser(low, lows[lane]);
     for (; i < n; ++i) low = lesser(low, value(i));
     return low + 0.0;  // never -0.0, as on the device
   }
+
+  template <class Test> bool any(int n, Test test) { return sum(n, test) > 0; }
 
   template <class Test> int first(int n, Test test) {
     constexpr int STRETCH = 32;
@@ -143,6 +156,21 @@ struct Team {
       count += bool(test(i));
     }
     return count;
+  }
+
+  // A byte at a time from a table, which leaves no branch to miss.
+  int list_bits(const u32* words, int count, int* positions) {
+    static constexpr BitPositions table;
+    int listed = 0;
+    for (int w = 0; w < count; ++w)
+      for (int shift = 0; shift < 32; shift += 8) {
+        const u32 byte = words[w] >> shift & 255;
+        typedef int Eight __attribute__((vector_size(32), aligned(4)));
+        *reinterpret_cast<Eight*>(positions + listed) =
+            *reinterpret_cast<const Eight*>(table.of[byte]) + (32 * w + shift);
+        listed += count_bits(byte);
+      }
+    return listed;
   }
 
   template <class Group, class Value> void sort(int n, Group group, Value value, int* order) {

@@ -1,89 +1,126 @@
-// The team on CUDA: one thread block. core/kernel.cuh describes the collectives.
+// The team on CUDA: one thread block of whole warps. core/kernel.cuh describes the collectives.
 #pragma once
+#include "warp.cuh"
 
 constexpr int MAX_THREADS = 256, LANES = 1;
 using Lanes = double;
 
-extern __shared__ u64 shared_scratch[];
-__shared__ u64 thread_totals[MAX_THREADS];
-__shared__ u64 block_total;
+struct alignas(16) ScratchUnit {
+  u64 words[2];
+};
+extern __shared__ ScratchUnit shared_scratch[];
+__shared__ u64 warp_results[2][MAX_THREADS / WARP];
 
-// Where a launch's blocks stand among all (run, part) pairs, and where their scratch is.
+// Where a launch stands among those of its call.
 struct Launch {
   char* workspace;  // null when the scratch fits in shared memory
-  i64 scratch_bytes, first_block, parts;
+  i64 scratch_bytes;
+  u32 first_run, first_part, parts, pass, passes;
 };
 
 template <int Count> struct Arguments {
   Argument at[Count];
 };
 
-// One step of a merge sort in which each element finds its own place: `from` holds sorted
-// stretches of `width`. `before` is a strict total order.
-template <class Before>
-INLINE void merge_into(const int* from, int* to, int n, int width, int i, Before before) {
-  const int own = i / width * width, sibling = own ^ width, element = from[i];
-  const int smaller = bisect(clamp(n - sibling, 0, width),
-                             [&](int j) { return before(from[sibling + j], element); });
-  to[lesser(own, sibling) + (i - own) + smaller] = element;
-}
+// An order by group, then by value. `coarse` agrees with it wherever it tells two apart.
+template <class Group, class Value> struct Grouped {
+  Group group;
+  Value value;
+  INLINE u64 coarse(int i) const {
+    constexpr int LAST = (1 << 17) - 1;
+    return group(i) < LAST ? u64(group(i)) << 47 | order_key(value(i)) >> 17 : ~0ull;
+  }
+  INLINE bool before(int a, int b) const {
+    return group(a) != group(b) ? group(a) < group(b) : order_key(value(a)) < order_key(value(b));
+  }
+};
 
 struct Team {
+  static constexpr int MOST_TO_SORT = 1024;
   i64 run;
-  int part, parts;
+  u32 part, parts, pass, passes;
   char *scratch, *scratch_end;
+  int turn = 0;
 
-  INLINE explicit Team(Launch launch) {
-    const i64 block = launch.first_block + blockIdx.x;
-    run = block / launch.parts;
-    part = int(block % launch.parts);
-    parts = int(launch.parts);
-    scratch = launch.workspace ? launch.workspace + blockIdx.x * launch.scratch_bytes
-                               : reinterpret_cast<char*>(shared_scratch);
+  INLINE explicit Team(Launch launch)
+      : run(launch.first_run + (launch.first_part + blockIdx.x) / launch.parts),
+        part((launch.first_part + blockIdx.x) % launch.parts),
+        parts(launch.parts),
+        pass(launch.pass),
+        passes(launch.passes),
+        scratch(reinterpret_cast<char*>(shared_scratch)) {
+#ifndef SCRATCH_IS_SHARED  // knowing that it is gives short addresses, and saves registers
+    if (launch.workspace) scratch = launch.workspace + blockIdx.x * launch.scratch_bytes;
+#endif
     scratch_end = scratch + launch.scratch_bytes;
   }
 
   template <class T> INLINE T* take(i64 n) {
     T* taken = reinterpret_cast<T*>(scratch);
-    scratch += (n * sizeof(T) + 7) / 8 * 8;
+    scratch += (n * sizeof(T) + 15) / 16 * 16;
+#ifndef SCRATCH_IS_SHARED
     if (scratch > scratch_end) __trap();
+#endif
     return taken;
   }
 
-  INLINE Range share(int n) const {
-    return {int(i64(n) * part / parts), int(i64(n) * (part + 1) / parts)};
+  // Marks how much scratch is taken, and gives back the rest when it ends.
+  struct Scope {
+    Team& team;
+    char* const mark = team.scratch;
+    INLINE ~Scope() { team.scratch = mark; }
+  };
+
+  template <class Body> INLINE auto briefly(Body body) {
+    const Scope scope{*this};
+    return body();
   }
+
+  INLINE Range share(int n) const { return piece_of(n, part, parts); }
+  INLINE Range stretch(int n) const { return piece_of(n, pass, passes); }
 
   INLINE void sync() { __syncthreads(); }
 
   template <class Body> INLINE void each(int n, Body body) {
-    for (int i = threadIdx.x; i < n; i += blockDim.x) body(i);
+    own(n, body);
     sync();  // ends each
   }
 
+  // A GPU has no instruction for dividing integers, so the row and column are stepped instead.
   template <class Body> INLINE void each(int rows, int cols, Body body) {
-    each(rows * cols, [&](int i) { body(i / cols, i % cols); });
+    const u32 width = greater(cols, 1), down = blockDim.x / width, across = blockDim.x % width;
+    ROLLED for (u32 r = threadIdx.x / width, c = threadIdx.x % width; int(r) < (cols ? rows : 0);) {
+      body(int(r), int(c));
+      r += down, c += across;
+      if (c >= width) c -= width, ++r;
+    }
+    sync();
   }
 
   template <class Body> INLINE void each_draw(Rng rng, u32 purpose, Range elements, Body body) {
     each(elements.size(), [&](int i) { body(i, rng.draw(purpose, elements.begin + i)); });
   }
 
-  template <class From, class To> INLINE void copy_rows(int rows, int cols, From from, To to) {
-    each(rows, cols, [&](int r, int c) { to(r)[c] = from(r)[c]; });
+  template <class Load, class Compute, class Store>
+  INLINE void each_staged(int n, Load load, Compute compute, Store store) {
+    each(n, [&](int i) { store(i, compute(load(i))); });
   }
 
-  template <class Wanted, class Load, class Compute, class Store>
-  INLINE void each_where(int rows, int cols, Wanted wanted, Load load, Compute compute,
-                         Store store) {
-    each(rows, cols, [&](int r, int c) {
-      if (wanted(r, c / 32) >> c % 32 & 1) store(r, c, compute(load(r, c)));
+  // Eight threads take a row, so that each looks the row up once for several values, while
+  // together they still fill whole sectors of memory.
+  template <class From, class To> INLINE void copy_rows(int rows, int cols, From from, To to) {
+    const int width = rows < int(blockDim.x) / 16 ? WARP : 8;
+    each(rows * width, [&](int k) {
+      const int r = width == 8 ? k >> 3 : k >> 5;
+      const double* source = from(r);
+      double* target = to(r);
+      ROLLED for (int c = k & (width - 1); c < cols; c += width) target[c] = source[c];
     });
   }
 
   // The leading edge moves first, so that nothing is overwritten before it is read.
   INLINE void slide(int* values, Range range, int by) {
-    for (int moved = 0; moved < range.size(); moved += blockDim.x) {
+    ROLLED for (int moved = 0; moved < range.size(); moved += blockDim.x) {
       const int k = moved + threadIdx.x, i = by > 0 ? range.end - 1 - k : range.begin + k;
       const int value = k < range.size() ? values[i] : 0;
       sync();
@@ -105,88 +142,171 @@ struct Team {
     const int before = atomicCAS(target, -1, value);
     return before < 0 ? value : before;
   }
+  static INLINE void add_across(i64* target, i64 amount) {
+    atomicAdd(reinterpret_cast<u64*>(target), u64(amount));
+  }
+  // As integers, positive doubles ascend and negative ones descend.
+  static INLINE void lower_across(double* target, double value) {
+    if (bits_of(value) < SIGN_BIT) atomicMin(reinterpret_cast<i64*>(target), i64(bits_of(value)));
+    else atomicMax(reinterpret_cast<u64*>(target), bits_of(value));
+  }
 
   template <class Value> INLINE i64 sum(int n, Value value) {
-    once([&] { block_total = 0; });
-    u64 own = 0;
-    for (int i = threadIdx.x; i < n; i += blockDim.x) own += value(i);
-    if (own) atomicAdd(&block_total, own);
-    sync();
-    return block_total;
+    const auto plus = [](u64 a, u64 b) { return a + b; };
+    if constexpr (sizeof(value(0)) == sizeof(bool)) {
+      int count = 0;
+      in_step(n, [&](int i) { count += count_bits(ballot(i < n && value(i))); });
+      return across_warps(count, plus);
+    }
+    u64 total = 0;
+    own(n, [&](int i) { total += value(i); });
+    return across_warps(warp_reduce(total, plus), plus);
   }
 
   template <class Value> INLINE double least(int n, Value value) {
-    u64 own = order_key(infinity());
-    once([&] { block_total = own; });
-    for (int i = threadIdx.x; i < n; i += blockDim.x)
-      own = lesser(own, order_key(lesser(infinity(), value(i))));
-    if (int(threadIdx.x) < n) atomicMin(&block_total, own);
-    sync();
-    return from_order_key(block_total);
+    const auto lower = [](u64 a, u64 b) { return lesser(a, b); };
+    u64 lowest = order_key(infinity());
+    own(n, [&](int i) {
+      const double x = value(i);
+      if (bits_of(x) << 1 <= bits_of(infinity()) << 1) lowest = lesser(lowest, order_key(x));
+    });
+    return from_order_key(across_warps(warp_reduce(lowest, lower), lower));
+  }
+
+  template <class Test> INLINE bool any(int n, Test test) {
+    bool found = false;
+    own(n, [&](int i) { found |= test(i); });
+    return __syncthreads_or(found);
   }
 
   // The first i that passes, or n.
   template <class Test> INLINE int first(int n, Test test) {
-    once([&] { block_total = n; });
-    int i = threadIdx.x;
-    while (i < n && !test(i)) i += blockDim.x;
-    if (i < n) atomicMin(&block_total, u64(i));
-    sync();
-    return int(block_total);
+    int i = warp() * WARP;
+    u32 passed = 0;
+    ROLLED while (i < n && !(passed = ballot(i + lane() < n && test(i + lane())))) i += blockDim.x;
+    return int(across_warps(passed ? i + __ffs(passed) - 1 : n,
+                            [](u64 a, u64 b) { return lesser(a, b); }));
   }
 
   // Calls emit(i, value(0) + ... + value(i - 1)) for all i and returns the total.
   template <class Value, class Emit> INLINE i64 scan(int n, Value value, Emit emit) {
-    const int length = ceil_div(n, blockDim.x), me = threadIdx.x;
-    const int begin = lesser(me * length, n), end = lesser(begin + length, n);
-    i64 own = 0, before = 0, total = 0;
-    for (int i = begin; i < end; ++i) own += value(i);
-    thread_totals[me] = own;
-    sync();
-    for (int thread = 0; thread < lesser(n, int(blockDim.x)); ++thread) {
-      if (thread == me) before = total;
-      total += thread_totals[thread];
-    }
-    for (int i = begin; i < end; ++i) {
-      const i64 step = value(i);
-      emit(i, before);
-      before += step;
-    }
-    sync();
-    return total;
+    return scan_values(n, value, [&](int i, auto, auto before) { emit(i, before); });
   }
 
   template <class Test> INLINE int compact(int n, Test test, int* indices) {
-    return int(scan(
-        n, [&](int i) { return int(test(i)); },
-        [&](int i, i64 before) {
-          if (test(i)) indices[before] = i;
+    return int(scan_values(
+        n, [&](int i) { return bool(test(i)); },
+        [&](int i, bool passed, int before) {
+          if (passed) indices[before] = i;
         }));
   }
 
-  // Orders 0..n-1 by group (a small integer from 0), then value, then index. Takes 16 n + 16 bytes.
+  // A warp takes a word, and each thread one of its bits.
+  INLINE int list_bits(const u32* words, int count, int* positions) {
+    const Scope scope{*this};
+    int* starts = take<int>(count);
+    const int total = int(scan(
+        count, [&](int w) { return count_bits(words[w]); },
+        [&](int w, int before) { starts[w] = before; }));
+    const u32 earlier = lanes_before(), bit = earlier + 1;
+    each(count * WARP, [&](int position) {
+      const u32 w = u32(position) / WARP, word = words[w];
+      if (word & bit) positions[starts[w] + count_bits(word & earlier)] = position;
+    });
+    return total;
+  }
+
   template <class Group, class Value>
   INLINE void sort(int n, Group group, Value value, int* order) {
-    char* const mark = scratch;
-    u64* keys = take<u64>(n);
-    int *groups = take<int>(n), *from = take<int>(n), *to = order;
-    each(n, [&](int i) { keys[i] = order_key(value(i)), groups[i] = group(i), from[i] = i; });
-    const auto before = [&](int a, int b) {
-      if (groups[a] != groups[b]) return groups[a] < groups[b];
-      return keys[a] != keys[b] ? keys[a] < keys[b] : a < b;
-    };
-    for (int width = 1; width < n; width *= 2) {
-      each(n, [&](int i) { merge_into(from, to, n, width, i, before); });
-      int* const merged = to;
-      to = from, from = merged;
+    sort(n, Grouped<Group, Value>{group, value}, order);
+  }
+
+  // Sorts one integer for each element: its coarse key, with its index in the lowest bits. These
+  // all differ, so an element's place is the number of smaller ones. Takes 16 (n + 31) bytes.
+  template <class Ordering> INLINE void sort(int n, Ordering ordering, int* order) {
+    constexpr u64 INDEX = MOST_TO_SORT - 1;
+    if (n > MOST_TO_SORT) __trap();
+    const Scope scope{*this};
+    const int padded = ceil_div(n, WARP) * WARP;
+    u64 *keys = take<u64>(padded), *runs = take<u64>(padded);
+    each(padded, [&](int i) { keys[i] = ((i < n ? ordering.coarse(i) : ~0ull) & ~INDEX) | i; });
+    each(padded, [&](int i) {
+      const u64 key = keys[i];
+      int place = i & -WARP;
+      for_warp_of_keys(keys + place, [&](int, u64 other) { place += other < key; });
+      runs[place] = key;
+    });
+    each(n, [&](int i) {
+      const u64 key = runs[i];
+      int place = 0;
+      ROLLED for (int run = 0; run < n; run += WARP) place += count_under<WARP>(runs + run, key);
+      keys[place] = key, order[place] = int(key & INDEX);
+    });
+    const auto at = [&](int place) { return int(keys[place] & INDEX); };
+    const auto tied = [&](int p, int q) { return (keys[p] ^ keys[q]) <= INDEX; };
+    if (any(n - 1, [&](int p) { return tied(p, p + 1) && ordering.before(at(p + 1), at(p)); }))
+      each(n, [&](int p) {
+        int first = p, smaller = 0;
+        ROLLED while (first > 0 && tied(first - 1, p))-- first;
+        ROLLED for (int q = first; q < n && tied(q, p); ++q) {
+          const bool later = q > p;
+          smaller += q != p && later == ordering.before(at(later ? q : p), at(later ? p : q));
+        }
+        order[first + smaller] = at(p);
+      });
+  }
+
+ private:
+  template <class Body> static INLINE void own(int n, Body body) {
+    ROLLED for (int i = threadIdx.x; i < n; i += blockDim.x) body(i);
+  }
+
+  // Like `own`, but whole warps make the call, so i may lie past n.
+  template <class Body> static INLINE void in_step(int n, Body body) {
+    ROLLED for (int i = threadIdx.x; i - lane() < n; i += blockDim.x) body(i);
+  }
+
+  // Every warp's result. Taking two arrays in turn spares a barrier before each use.
+  INLINE const u64* exchange(u64 result) {
+    u64* const results = warp_results[turn ^= 1];
+    if (lane() == 0) results[warp()] = result;
+    sync();  // ends exchange
+    return results;
+  }
+
+  template <class Combine> INLINE u64 across_warps(u64 result, Combine combine) {
+    const u64* results = exchange(result);
+    result = results[0];
+    ROLLED for (int w = 1; w < warps(); ++w) result = combine(result, results[w]);
+    return result;
+  }
+
+  // Each warp takes a stretch. A short scan is one warp's work, and so needs only one pass.
+  template <class Value, class Emit> INLINE i64 scan_values(int n, Value value, Emit emit) {
+    using Step = decltype(value(0));
+    using Sum = decltype(warp_scan(Step()).total);
+    const bool alone = n <= 8 * WARP;
+    const int length = alone ? 8 * WARP : ceil_div(n, blockDim.x) * WARP;
+    const int begin = warp() * length, end = lesser(begin + length, n);
+    Sum total = 0;
+    if (!alone) {
+      ROLLED for (int i = begin + lane(); i < end; i += WARP) total += value(i);
+      const u64* totals = exchange(warp_reduce(total, [](Sum a, Sum b) { return a + b; }));
+      total = 0;
+      ROLLED for (int w = 0; w < warp(); ++w) total += Sum(totals[w]);
     }
-    if (from != order) each(n, [&](int i) { order[i] = from[i]; });
-    scratch = mark;
+    ROLLED for (int i = begin + lane(); i - lane() < end; i += WARP) {
+      const Step step = i < end ? value(i) : Step();
+      const auto running = warp_scan(step);
+      if (i < end) emit(i, step, total + running.before);
+      total += running.total;
+    }
+    return exchange(total)[alone ? 0 : warps() - 1];
   }
 };
 
 #define KERNEL(name)                                                                        \
-  extern "C" __global__ void __launch_bounds__(MAX_THREADS, 1)                              \
+  extern "C" __global__ void __launch_bounds__(MAX_THREADS, 2)                              \
       gpumoo_##name(Launch launch, Arguments<Signature<decltype(name)>::width> arguments) { \
     Team team(launch);                                                                      \
     Signature<decltype(name)>::call<name>(team, arguments.at, team.run);                    \

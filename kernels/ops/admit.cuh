@@ -3,7 +3,9 @@
 
 INLINE void admit(Team& team, Matrix<const double> F, Matrix<const double> G,
                   Vector<const double> signs, Points points, Vector<i64> failures) {
-  const i64 failed = team.sum(F.rows, [&](int i) {
+  const Range own = team.share(F.rows);
+  const i64 failed = team.sum(own.size(), [&](int k) {
+    const int i = own.begin + k;
     bool missing = false;
     double violation = 0;
     for (int m = 0; m < F.cols; ++m) missing |= F[i][m] != F[i][m];
@@ -13,6 +15,6 @@ INLINE void admit(Team& team, Matrix<const double> F, Matrix<const double> G,
     points.violation[i] = missing ? infinity() : lesser(violation, 0x1.fffffffffffffp1023);
     return missing;
   });
-  team.once([&] { failures[0] += failed; });
+  if (failed) team.once([&] { team.add_across(&failures[0], failed); });
 }
 KERNEL(admit)

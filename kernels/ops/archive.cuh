@@ -3,7 +3,8 @@
 
 INLINE void archive_insert(Team& team, Rng rng, Points points, int depth, Points archive) {
   GridArchive grid(team, archive, depth);
-  for (int i = 0; i < points.size(); ++i) grid.offer(rng, points, i);
+  const Range offered = team.stretch(points.size());
+  for (int i = offered.begin; i < offered.end; ++i) grid.offer(rng, points, i);
 }
 KERNEL(archive_insert)
 

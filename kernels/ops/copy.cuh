@@ -2,6 +2,7 @@
 #include "../core/kernel.cuh"
 
 INLINE void copy(Team& team, Matrix<const double> source, Matrix<double> target) {
-  team.each(source.rows * source.cols, [&](int i) { target.data[i] = source.data[i]; });
+  const Range own = team.share(source.rows);
+  team.each(own.size() * source.cols, [&](int k) { target[own.begin][k] = source[own.begin][k]; });
 }
 KERNEL(copy)

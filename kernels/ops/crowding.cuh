@@ -36,7 +36,7 @@ template <class Value> INLINE double gap_at(int place, Range front, Spread sprea
 template <class Value, class FrontOf> INLINE bool mirror(Team& team, int n, const int* order,
                                                          Value value, FrontOf front_of,
                                                          int* mirrored) {
-  return !team.sum(n, [&](int place) {
+  return !team.any(n, [&](int place) {
     const Range front = front_of(place);
     const auto at = [&](int p) { return value(front.begin + p); };
     const double own = value(place), before = value(greater(place - 1, front.begin)),

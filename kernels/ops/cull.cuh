@@ -25,7 +25,8 @@ INLINE void cull(Team& team, Vector<const int> ranks, Vector<const double> score
   int *members = team.take<int>(n), *order = team.take<int>(n);
   bool* survives = team.take<bool>(n);
   const int last = last_front_kept(team, ranks, keep);
-  const int room = keep - int(team.sum(n, [&](int i) { return survives[i] = ranks[i] < last; }));
+  const int room =
+      keep - int(team.sum(n, [&](int i) { return bool(survives[i] = ranks[i] < last); }));
   const int count = team.compact(n, [&](int i) { return ranks[i] == last; }, members);
   team.sort(count, [](int) { return 0; }, [&](int k) { return -score[members[k]]; }, order);
   team.each(room, [&](int k) { survives[members[order[k]]] = true; });

@@ -5,7 +5,9 @@
 INLINE void neighbour_mating(Team& team, Rng rng, Matrix<const int> neighbours, double probability,
                              Matrix<int> parents) {
   constexpr u32 MATES = 15;
-  team.each_draw(rng, MATES, {0, parents.rows}, [&](int i, Words words) {
+  const Range own = team.share(parents.rows);
+  team.each_draw(rng, MATES, own, [&](int k, Words words) {
+    const int i = own.begin + k;
     const bool nearby = uniform(words.a) < probability;
     const int choices = nearby ? neighbours.cols : parents.rows;
     const int first = below(words.b, choices), second = another_below(words.c, choices, first);
@@ -23,12 +25,15 @@ template <class Count> INLINE double tchebycheff(const double* f, const double* 
   return largest;
 }
 
+// Gives infinity for a point that surely costs more than `bound`, as most do, without the root.
 template <class Count> INLINE double boundary_intersection(const double* f, const double* ideal,
                                                            const double* unit, double theta,
-                                                           Count objectives) {
+                                                           double bound, Count objectives) {
   const double along = sum_of(0, objectives, [&](int m) { return (f[m] - ideal[m]) * unit[m]; });
   const double across =
       sum_of(0, objectives, [&](int m) { return squared(f[m] - ideal[m] - along * unit[m]); });
+  const double slack = (bound - along) + 1e-9 * (fabs(bound) + fabs(along));
+  if (theta * theta * across > slack * slack + 1e-290) return infinity();
   return lesser(infinity(), along + theta * sqrt(across));  // never NaN
 }
 
@@ -36,16 +41,20 @@ INLINE void update_subproblems(Team& team, Points children, Matrix<const int> su
                                Matrix<const double> weights, Vector<const double> ideal, int pbi,
                                double theta, Points population) {
   unrolled(ideal.size, [&](auto objectives) {
-    team.each(population.size(), [&](int j) {
-      const auto cost = [&](const double* f) {
-        return pbi ? boundary_intersection(f, ideal.data, weights[j], theta, objectives)
-                   : tchebycheff(f, ideal.data, weights[j], objectives);
+    each_shared(team, population.size(), [&](int j) {
+      const double* own_weights = weights[j];
+      const auto cost = [&](const double* f, double bound) {
+        return pbi ? boundary_intersection(f, ideal.data, own_weights, theta, bound, objectives)
+                   : tchebycheff(f, ideal.data, own_weights, objectives);
       };
-      double least_violation = population.violation[j], least_cost = cost(population.F[j]);
+      double least_violation = population.violation[j],
+             least_cost = cost(population.F[j], infinity());
       int winner = -1;
-      for (int k = 0; k < suppliers.cols && suppliers[j][k] >= 0; ++k) {
+      ROLLED for (int k = 0; k < suppliers.cols && suppliers[j][k] >= 0; ++k) {
         const int child = suppliers[j][k];
-        const double violation = children.violation[child], value = cost(children.F[child]);
+        const double violation = children.violation[child];
+        const double value = cost(children.F.data + child * objectives,
+                                  violation < least_violation ? infinity() : least_cost);
         if ((violation < least_violation) | ((violation == least_violation) & (value < least_cost)))
           winner = child, least_violation = violation, least_cost = value;
       }

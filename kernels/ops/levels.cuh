@@ -1,17 +1,20 @@
 #pragma once
 #include "../core/fronts.cuh"
 
-INLINE void levels_build(Team& team, int size, Fronts arrays) {
+// The first `size` rows are in `order` by rank.
+INLINE void mark_starts(Team& team, int size, Fronts arrays) {
   const auto rank_at = [&](int place) { return arrays.ranks[arrays.order[place]]; };
+  each_shared(team, size + 1, [&](int place) {
+    const int earlier_fronts = place ? rank_at(place - 1) + 1 : 0;
+    if (place == size) arrays.n_fronts[0] = earlier_fronts;
+    if (place == size || rank_at(place) == earlier_fronts) arrays.starts[earlier_fronts] = place;
+  });
+}
+
+INLINE void levels_build(Team& team, int size, Fronts arrays) {
   team.sort(
       size, [&](int row) { return arrays.ranks[row]; }, [](int) { return 0.0; }, arrays.order.data);
-  team.each(size, [&](int place) {
-    if (place == 0 || rank_at(place - 1) != rank_at(place)) arrays.starts[rank_at(place)] = place;
-  });
-  team.once([&] {
-    arrays.n_fronts[0] = size ? rank_at(size - 1) + 1 : 0;
-    arrays.starts[arrays.n_fronts[0]] = size;
-  });
+  mark_starts(team, size, arrays);
 }
 KERNEL(levels_build)
 

@@ -6,63 +6,106 @@
 INLINE void associate(Team& team, Matrix<const double> F, Vector<const double> ideal,
                       Vector<const double> scale, Matrix<const double> directions,
                       Vector<int> niche, Vector<double> distance) {
+  constexpr int WAYS = 2;  // searches that share each load, and fill each other's waits
   const Range own = team.share(F.rows);
   const Matrix<double> scaled =
-      transposed(team, own, F.cols, [&](int i, int m) { return (F[i][m] - ideal[m]) / scale[m]; });
+      transposed(team, own, F.cols, [&](int i, int m) { return F[i][m]; }, WAYS * LANES);
+  team.each(F.cols, scaled.cols,
+            [&](int m, int k) { scaled[m][k] = (scaled[m][k] - ideal[m]) / scale[m]; });
+  double *longest = team.take<double>(scaled.cols), *nearest = team.take<double>(scaled.cols);
   unrolled(F.cols, [&](auto objectives) {
-    team.each(scaled.cols / LANES, [&](int group) {
+    team.each(scaled.cols / (WAYS * LANES), [&](int group) {
       // The directions have unit length, so the nearest is the one with the longest projection.
-      Lanes best{}, best_direction{};
-      for (int d = 0; d < directions.rows; ++d) {
-        Lanes along{};
-        for (int m = 0; m < objectives; ++m)
-          along += lanes_at(scaled[m] + group * LANES) * directions[d][m];
-        best_direction = along > best ? Lanes{} + double(d) : best_direction;
-        best = along > best ? along : best;
+      const int first = group * WAYS * LANES;
+      Lanes best[WAYS] = {}, best_direction[WAYS] = {}, number{};
+      const double* direction = directions.data;
+      for (int d = 0; d < directions.rows; ++d, direction += objectives, number += 1.0)
+        for (int way = 0; way < WAYS; ++way) {
+          const auto term = [&](int m) {
+            return lanes_at(scaled[m] + first + way * LANES) * direction[m];
+          };
+          Lanes along = term(0);
+          for (int m = 1; m < objectives; ++m) along += term(m);
+          best_direction[way] = along > best[way] ? number : best_direction[way];
+          best[way] = along > best[way] ? along : best[way];
+        }
+      for (int way = 0; way < WAYS; ++way) {
+        lanes_at(longest + first + way * LANES) = best[way];
+        lanes_at(nearest + first + way * LANES) = best_direction[way];
       }
-      double longest[LANES], nearest[LANES];
-      lanes_at(longest) = best, lanes_at(nearest) = best_direction;
-      for (int lane = 0, k = group * LANES; lane < LANES && k < own.size(); ++lane, ++k) {
-        const double* direction = directions[niche[own.begin + k] = int(nearest[lane])];
-        distance[own.begin + k] =
-            lesser(infinity(), sum_of(0, objectives, [&](int m) {
-                     return squared(scaled[m][k] - longest[lane] * direction[m]);
-                   }));
-      }
+    });
+    team.each(own.size(), [&](int k) {
+      const double* direction = directions[niche[own.begin + k] = int(nearest[k])];
+      const auto across = [&](int m) { return squared(scaled[m][k] - longest[k] * direction[m]); };
+      distance[own.begin + k] = lesser(infinity(), sum_of(0, objectives, across));
     });
   });
 }
 KERNEL(associate)
 
+// The steps of `niching`. Each reads the last front to be kept from ranks[border[0]].
+
+INLINE void clear_niches(Team& team, Vector<int> settled, Vector<u64> closest) {
+  each_shared(team, settled.size, [&](int d) { settled[d] = 0, closest[d] = ~0ull; });
+}
+
+INLINE void tally_niches(Team& team, Vector<const int> ranks, Vector<const int> border,
+                         Vector<const int> niche, Vector<const double> distance,
+                         Vector<int> settled, Vector<u64> closest) {
+  const int last = ranks[border[0]];
+  each_shared(team, ranks.size, [&](int i) {
+    team.add(&settled[niche[i]], ranks[i] < last);
+    team.lower(&closest[niche[i]], ranks[i] == last ? order_key(distance[i]) : ~0ull);
+  });
+}
+
+// A point of another front joins a queue past the last niche. `score` gets the tie-breaks.
+INLINE void join_queues(Team& team, Rng rng, Vector<const int> ranks, Vector<const int> border,
+                        Vector<const int> niche, Vector<const double> distance, Vector<int> settled,
+                        Vector<u64> closest, Vector<int> queue, Vector<double> turn,
+                        Vector<double> score) {
+  constexpr u32 QUEUE = 14;
+  const int last = ranks[border[0]];
+  const Range own = team.share(ranks.size);
+  team.each_draw(rng, QUEUE, own, [&](int k, Words drawn) {
+    turn[own.begin + k] = uniform(drawn.a), score[own.begin + k] = uniform(drawn.b);
+  });
+  each_shared(team, ranks.size, [&](int i) {
+    turn[i] -= (settled[niche[i]] == 0) & (order_key(distance[i]) == closest[niche[i]]);
+    queue[i] = ranks[i] == last ? niche[i] : settled.size;
+  });
+}
+
+// `order` is by queue, then by turn.
+INLINE void score_queues(Team& team, Vector<const int> order, Vector<int> settled,
+                         Vector<int> queue, Vector<double> score) {
+  const Range own = team.share(order.size);
+  const auto queue_at = [&](int place) { return queue[order[place]]; };
+  int* starts = team.take<int>(settled.size + 1);
+  team.each(own.size(), [&](int k) {
+    const int place = own.begin + k, d = queue_at(place);
+    if (k == 0) starts[d] = bisect(place, [&](int p) { return queue_at(p) < d; });
+    else if (queue_at(place - 1) != d) starts[d] = place;
+  });
+  each_shared(team, order.size, [&](int place) {
+    const int i = order[place], d = queue[i];
+    score[i] = d < settled.size ? -(settled[d] + place - starts[d] + score[i]) : 0.0;
+  });
+}
+
 INLINE void niching(Team& team, Rng rng, Vector<const int> ranks, Vector<const int> niche,
                     Vector<const double> distance, int directions, int keep, Vector<double> score) {
-  constexpr u32 QUEUE = 14;
   const int n = ranks.size, last = last_front_kept(team, ranks, keep);
-  int *settled = team.take<int>(directions), *queue_start = team.take<int>(directions);
-  u64* closest = team.take<u64>(directions);
-  int *members = team.take<int>(n), *order = team.take<int>(n);
-  team.each(directions, [&](int d) { settled[d] = 0, closest[d] = ~0ull; });
-  team.each(n, [&](int i) {
-    score[i] = 0;
-    if (ranks[i] < last) team.add(&settled[niche[i]], 1);
-    if (ranks[i] == last) team.lower(&closest[niche[i]], order_key(distance[i]));
-  });
-  const int count = team.compact(n, [&](int i) { return ranks[i] == last; }, members);
-  const auto niche_at = [&](int place) { return niche[members[order[place]]]; };
-  team.sort(
-      count, [&](int k) { return niche[members[k]]; },
-      [&](int k) {
-        const int i = members[k];
-        const bool leads = (settled[niche[i]] == 0) & (order_key(distance[i]) == closest[niche[i]]);
-        return uniform(rng.draw(QUEUE, i).a) - leads;
-      },
-      order);
-  team.each(count, [&](int place) {
-    if (place == 0 || niche_at(place - 1) != niche_at(place)) queue_start[niche_at(place)] = place;
-  });
-  team.each(count, [&](int place) {
-    const int i = members[order[place]];
-    score[i] = -(settled[niche[i]] + place - queue_start[niche[i]] + uniform(rng.draw(QUEUE, i).b));
-  });
+  const int member = team.first(n, [&](int i) { return ranks[i] == last; });
+  const Vector<int> settled{team.take<int>(directions), directions}, queue{team.take<int>(n), n};
+  const Vector<u64> closest{team.take<u64>(directions), directions};
+  const Vector<double> turn{team.take<double>(n), n};
+  int* order = team.take<int>(n);
+  clear_niches(team, settled, closest);
+  tally_niches(team, ranks, {&member, 1}, niche, distance, settled, closest);
+  join_queues(team, rng, ranks, {&member, 1}, niche, distance, settled, closest, queue, turn,
+              score);
+  team.sort(n, [&](int i) { return queue[i]; }, [&](int i) { return turn[i]; }, order);
+  score_queues(team, {order, n}, settled, queue, score);
 }
 KERNEL(niching)

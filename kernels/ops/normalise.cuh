@@ -18,62 +18,99 @@ INLINE void solve_for_ones(Matrix<double> A) {
   }
 }
 
+// How far a scaled point is from an axis: its largest value, where those off the axis count a
+// million times unless they are negligible.
+INLINE double off_axis(double scaled) { return scaled < 1e-3 ? 0.0 : 1e6 * scaled; }
+
+// The usable points. Their two largest off-axis values give the achievement for any axis.
+struct Contenders {
+  Team& team;
+  const Matrix<const double> F;
+  int* const rows;
+  const int count;
+  const Matrix<double> scaled;  // [objective][contender]
+  double *const largest, *const second;
+
+  INLINE Contenders(Team& team, Matrix<const double> F, Vector<const double> violation)
+      : team(team),
+        F(F),
+        rows(team.take<int>(F.rows)),
+        count(list_usable(team, F, violation, rows)),
+        scaled{team.take<double>(i64(F.cols) * count), F.cols, count},
+        largest(team.take<double>(count)),
+        second(team.take<double>(count)) {}
+
+  INLINE const double* at(int k) const { return F[rows[k]]; }
+
+  INLINE void measure(const double* ideal, const double* scale) const {
+    team.each(count, [&](int k) { largest[k] = second[k] = 0; });
+    for (int m = 0; m < F.cols; ++m) {
+      double* const values = scaled[m];
+      const double origin = ideal[m], unit = scale[m];
+      team.each(count, [&](int k) { values[k] = at(k)[m]; });
+      team.each(count, [&](int k) {
+        const double off = greater(0.0, off_axis(values[k] = (values[k] - origin) / unit));
+        second[k] = greater(second[k], lesser(largest[k], off)),
+        largest[k] = greater(largest[k], off);
+      });
+    }
+  }
+
+  INLINE double achievement(int k, int axis) const {
+    const double own = scaled[axis][k], top = largest[k], next = second[k];
+    return greater(off_axis(own) == top ? next : top, own);
+  }
+};
+
 INLINE void normalise(Team& team, Matrix<const double> F, Vector<const double> violation,
                       Vector<const int> ranks, Vector<const double> ideal, Matrix<double> extremes,
                       Vector<double> scale) {
-  constexpr double NEGLIGIBLE = 1e-3, OFF_AXIS = 1e6, TINY = 1e-6;
+  constexpr double TINY = 1e-6;
   const int M = F.cols;
-  int* usable = team.take<int>(F.rows);
-  double *pool_range = team.take<double>(M), *front_range = team.take<double>(M);
-  double* achievement = team.take<double>(F.rows + 1);
+  double* pool_range = team.take<double>(M);
+  double* achievements = team.take<double>(F.rows);
   const Matrix<double> plane{team.take<double>(M * (M + 1)), M, M + 1};
-  const int count =
-      team.compact(F.rows, [&](int i) { return is_usable(F[i], violation[i], M); }, usable);
-  if (count == 0) return;
+  const Contenders pool(team, F, violation);
+  if (pool.count == 0) return;
+  const auto worst_of = [&](int m, auto counts) {
+    return most(team, pool.count, [&](int k) { return counts(k) ? pool.at(k)[m] : ideal[m]; });
+  };
   for (int m = 0; m < M; ++m) {
-    const double worst = most(team, count, [&](int k) { return F[usable[k]][m]; });
-    const double worst_in_front =
-        most(team, count, [&](int k) { return ranks[usable[k]] ? ideal[m] : F[usable[k]][m]; });
+    const double worst = worst_of(m, [](int) { return true; });
     team.once([&] {
       pool_range[m] = worst > ideal[m] ? worst - ideal[m] : 1.0;
-      front_range[m] = worst_in_front - ideal[m];
       if (scale[m] == 0) scale[m] = pool_range[m];
     });
   }
 
   // The point nearest to each axis, among the pool and the holder of that title so far.
+  pool.measure(ideal.data, scale.data);
+  team.each(M, [&](int axis) {
+    double& held = plane[axis][M] = 0;
+    for (int m = 0; m < M; ++m) {
+      const double value = (extremes[axis][m] - ideal[m]) / scale[m];
+      held = greater(held, m == axis ? value : off_axis(value));
+    }
+  });
   for (int axis = 0; axis < M; ++axis) {
-    const auto contender = [&](int k) -> const double* {
-      return k < count ? F[usable[k]] : extremes[axis];
-    };
-    unrolled(M, [&](auto objectives) {
-      team.each(count + 1, [&](int k) {
-        double largest = 0;
-        for (int m = 0; m < objectives; ++m) {
-          const double value = (contender(k)[m] - ideal[m]) / scale[m];
-          const double weight = m == axis ? 1.0 : OFF_AXIS * !(value < NEGLIGIBLE);
-          largest = greater(largest, value * weight);
-        }
-        achievement[k] = largest;
-      });
-    });
-    const double best = team.least(count + 1, [&](int k) { return achievement[k]; });
-    const double* winner =
-        contender(team.first(count + 1, [&](int k) { return achievement[k] == best; }));
+    team.each(pool.count, [&](int k) { achievements[k] = pool.achievement(k, axis); });
+    const int best = first_least(team, pool.count, [&](int k) { return achievements[k]; });
+    const double* winner = achievements[best] <= plane[axis][M] ? pool.at(best) : extremes[axis];
     team.each(M, [&](int m) { plane[axis][m] = (extremes[axis][m] = winner[m]) - ideal[m]; });
   }
 
   team.once([&] {
     for (int axis = 0; axis < M; ++axis) plane[axis][M] = 1;
     solve_for_ones(plane);
-    bool sound = true;
-    for (int m = 0; m < M; ++m)
-      sound &= is_finite(1.0 / plane[m][M]) & (1.0 / plane[m][M] > TINY * pool_range[m]);
-    for (int m = 0; m < M; ++m) {
-      const double fallback =
-          front_range[m] > TINY * pool_range[m] ? front_range[m] : pool_range[m];
-      scale[m] = sound ? lesser(1.0 / plane[m][M], pool_range[m]) : fallback;
-    }
   });
+  const auto intercept = [&](int m) { return 1.0 / plane[m][M]; };
+  if (!team.any(M, [&](int m) {
+        return !(is_finite(intercept(m)) & (intercept(m) > TINY * pool_range[m]));
+      }))
+    return team.each(M, [&](int m) { scale[m] = lesser(intercept(m), pool_range[m]); });
+  for (int m = 0; m < M; ++m) {
+    const double range = worst_of(m, [&](int k) { return ranks[pool.rows[k]] == 0; }) - ideal[m];
+    team.once([&] { scale[m] = range > TINY * pool_range[m] ? range : pool_range[m]; });
+  }
 }
 KERNEL(normalise)

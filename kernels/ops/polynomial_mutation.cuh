@@ -1,32 +1,39 @@
 #pragma once
-#include "../core/exponent.cuh"
 #include "../core/sites.cuh"
+
+struct Mutation {
+  double x, bottom, top;
+  u32 word;
+};
+
+// Deb's formula, in terms of distances from 1 so that float32 keeps a short step's digits.
+INLINE double mutated(Mutation at, float exponent, float inverse) {
+  const bool upwards = at.word & 1;
+  const double width = at.top - at.bottom, ahead = upwards ? at.top - at.x : at.x - at.bottom;
+  const float room = greater(rough::TINY, float(ahead / width));
+  const float reach = rough::exp2_minus_1(exponent * rough::log2_of_1_plus(-room));
+  const float back =
+      rough::exp2_minus_1(inverse * rough::log2_of_1_plus(rough::uniform(at.word) * reach));
+  return clamp(at.x + double(upwards ? -back : back) * width, at.bottom, at.top);
+}
 
 INLINE void polynomial_mutation(Team& team, Rng rng, Vector<const double> lower,
                                 Vector<const double> upper, double probability, double eta,
-                                Matrix<double> X) {
+                                Matrix<double> all) {
   constexpr u32 SITE = 5;
-  const auto mutate = [&](int count, const i64* sites, const u32* words, auto exponent) {
-    team.each_where(
-        1, count, [](int, int) { return ~0u; },
-        [&](int, int k) {
-          const int v = u32(sites[k]) % u32(X.cols);
-          return Values<4>{{X.data[sites[k]], lower[v], upper[v], uniform(words[k])}};
-        },
-        [&](Values<4> in) {
-          const double x = in.at[0], bottom = in.at[1], top = in.at[2], u = in.at[3],
-                       width = top - bottom;
-          const double behind = u < 0.5 ? top - x : x - bottom, w = 2.0 * lesser(u, 1.0 - u);
-          const double reach = w + (1.0 - w) * exponent.power(lesser(1.0, behind / width));
-          const double step = (1.0 - exponent.root(reach)) * width;
-          return Values<1>{{clamp(u < 0.5 ? x - step : x + step, bottom, top)}};
-        },
-        [&](int, int k, Values<1> out) { X.data[sites[k]] = out.at[0]; });
-  };
-  for_picked_sites(team, rng, SITE, i64(X.rows) * X.cols, probability,
-                   [&](int count, const i64* sites, const u32* words) {
-                     with_exponent(eta,
-                                   [&](auto exponent) { mutate(count, sites, words, exponent); });
-                   });
+  const float exponent = float(eta + 1.0), inverse = 1.0f / exponent;
+  SitePicker picker(team, probability);
+  for_segments(team, all, SITE, [&](Matrix<double> X, u32 purpose) {
+    picker.pick(rng, purpose, X.rows * X.cols, [&](int count) {
+      team.each_staged(
+          count,
+          [&](int k) {
+            const u32 site = picker.sites[k], v = site % u32(X.cols);
+            return Mutation{X.data[site], lower[v], upper[v], picker.words[k]};
+          },
+          [=](Mutation at) { return mutated(at, exponent, inverse); },
+          [&](int k, double x) { X.data[picker.sites[k]] = x; });
+    });
+  });
 }
 KERNEL(polynomial_mutation)

@@ -9,8 +9,7 @@
 INLINE void rank(Team& team, Matrix<const double> F, Vector<const double> violation, int limit,
                  Vector<int> ranks) {
 #ifdef GPUMOO_DEVICE
-  team.each(F.rows, [&](int i) { ranks[i] = 0; });
-  peel(team, {F, violation}, F.rows, [](int i) { return i; }, limit, ranks);
+  rank_in_block(team, {F, violation}, limit, ranks);
 #else
   rank_on_cpu(team, F, violation, limit, ranks.data);
 #endif

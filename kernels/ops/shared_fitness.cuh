@@ -10,19 +10,20 @@ INLINE void shared_fitness(Team& team, Matrix<const double> F, Vector<const int>
     const Extent extent = finite_extent(team, n, [&](int i) { return F[i][m]; });
     team.once([&] { ranges[m] = extent.high > extent.low ? extent.high - extent.low : 1.0; });
   }
-  const Range own = team.share(n);
-  team.each(own.size(), [&](int k) {
-    const int i = own.begin + k;
-    int ahead = 0, level = 0;
-    double niche = 0;
-    for (int j = 0; j < n; ++j) {
-      ahead += dominators[j] < dominators[i];
+  const Range others = team.stretch(n);
+  each_shared(team, n, [&](int i) {
+    double niche = others.begin ? fitness[i] : 0.0;  // it waits there between passes
+    for (int j = others.begin; j < others.end; ++j) {
       if (dominators[j] != dominators[i]) continue;
-      ++level;
       const double d =
           sqrt(sum_of(0, F.cols, [&](int m) { return squared((F[i][m] - F[j][m]) / ranges[m]); }));
       if (d < sigma) niche += 1.0 - (alpha == 1 ? d / sigma : portable::pow(d / sigma, alpha));
     }
+    fitness[i] = niche;
+    if (others.end < n) return;
+    int ahead = 0, level = 0;
+    for (int j = 0; j < n; ++j)
+      ahead += dominators[j] < dominators[i], level += dominators[j] == dominators[i];
     fitness[i] = (n - ahead - 0.5 * (level - 1)) / greater(niche, 1.0);
   });
 }

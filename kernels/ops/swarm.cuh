@@ -9,14 +9,14 @@ INLINE void fly(Team& team, Rng rng, Vector<const double> lower, Vector<const do
   const int count = team.compact(
       archive.size(), [&](int row) { return archive.violation[row] < infinity(); }, held);
   const int leader = count ? held[below(rng.draw(LEADER, 0).a, count)] : 0;
-  team.each(X.rows, X.cols, [&](int i, int v) {
+  each_shared(team, X.rows, X.cols, [&](int i, int v) {
     const Words words = rng.draw(PULL, i * X.cols + v);
     const double x = X[i][v], guide = count ? archive.X[leader][v] : x;
     velocity[i][v] = inertia * velocity[i][v] + c1 * uniform(words.a) * (best[i][v] - x) +
                      c2 * uniform(words.b) * (guide - x);
     X[i][v] = clamp(x + velocity[i][v], lower[v], upper[v]);
   });
-  team.each(X.rows, [&](int i) {
+  each_shared(team, X.rows, [&](int i) {
     const Words words = rng.draw(REDRAW, i);
     const int v = below(words.b, X.cols);
     if (uniform(words.a) < probability)
@@ -26,7 +26,7 @@ INLINE void fly(Team& team, Rng rng, Vector<const double> lower, Vector<const do
 KERNEL(fly)
 
 INLINE void remember(Team& team, Points particles, Points best) {
-  team.each(particles.size(), [&](int i) {
+  each_shared(team, particles.size(), [&](int i) {
     if (!dominates(particles, i, best, i) && best.violation[i] < infinity()) return;
     copy_row(particles, i, best, i);
   });

@@ -1,24 +1,21 @@
 #pragma once
 #include "../core/kernel.cuh"
+#include "../core/shuffle.cuh"
 
 INLINE void universal_sampling(Team& team, Rng rng, Vector<const double> fitness,
                                Matrix<int> parents) {
   constexpr u32 OFFSET = 12, SHUFFLE = 13;
   const int n = fitness.size, count = 2 * parents.rows;
-  double* wheel = team.take<double>(n);
-  int* pointers = team.take<int>(count);
-  team.once([&] {
-    double total = 0;
-    for (int i = 0; i < n; ++i) wheel[i] = total += fitness[i];
-    if (!(total > 0))
-      for (int i = 0; i < n; ++i) wheel[i] = i + 1;
-  });
-  team.sort(
-      count, [](int) { return 0; }, [&](int k) { return uniform(rng.draw(SHUFFLE, k).a); },
-      pointers);
-  const double offset = uniform(rng.draw(OFFSET, 0).a), spacing = wheel[n - 1] / count;
-  team.each(count, [&](int k) {
-    const double pointer = (offset + pointers[k]) * spacing;
+  // Whole numbers add up to the same in any order, so the wheel can be a parallel scan.
+  const double top = most(team, n, [&](int i) { return fitness[i]; });
+  i64* wheel = team.take<i64>(n);
+  team.each(n, [&](int i) { wheel[i] = top > 0 ? i64(fitness[i] / top * 0x1p34) : 1; });
+  const i64 total =
+      team.scan(n, [&](int i) { return wheel[i]; }, [&](int i, i64 before) { wheel[i] += before; });
+  const Shuffle shuffle(count, rng.draw(SHUFFLE, 0));
+  const double offset = uniform(rng.draw(OFFSET, 0).a), spacing = double(total) / count;
+  each_shared(team, count, [&](int k) {
+    const i64 pointer = i64((offset + shuffle(k)) * spacing);
     parents.data[k] = bisect(n - 1, [&](int i) { return wheel[i] <= pointer; });
   });
 }

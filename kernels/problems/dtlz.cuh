@@ -17,25 +17,40 @@ INLINE double dtlz_distance(int number, const double* x, int begin, int end) {
 INLINE void dtlz(Team& team, int number, Points points) {
   using portable::PI;
   const int M = points.F.cols;
-  evaluate_rows(team, points, [&](const double* x, double* f) {
-    const double g = dtlz_distance(number, x, M - 1, points.X.cols);
-    if (number == 1)
-      return product_shape(
-          f, M, 0.5 * (1.0 + g), [&](int i) { return x[i]; }, [&](int i) { return 1.0 - x[i]; });
-    if (number == 7) {
+  if (number == 1 || number == 7)
+    return evaluate_rows(team, points, [&](const double* x, double* f) {
+      const double g = dtlz_distance(number, x, M - 1, points.X.cols);
+      if (number == 1)
+        return product_shape(
+            f, M, 0.5 * (1.0 + g), [&](int i) { return x[i]; }, [&](int i) { return 1.0 - x[i]; });
       for (int m = 0; m + 1 < M; ++m) f[m] = x[m];
       f[M - 1] = (1.0 + g) * M - sum_of(0, M - 1, [&](int m) {
                    return x[m] * (1.0 + portable::sin(3.0 * PI * x[m]));
                  });
-      return;
-    }
-    const auto angle = [&](int i) {
-      if (number == 4) return 0.5 * PI * portable::pow(x[i], 100.0);
-      return 0.5 * PI * (number >= 5 && i > 0 ? (0.5 + g * x[i]) / (1.0 + g) : x[i]);
-    };
+    });
+
+  // The angles of all rows lie side by side, so that their sines and cosines vectorise.
+  const Points own = points.part(team.share(points.size()));
+  const int n = own.size();
+  double *radius = team.take<double>(n), *sines = team.take<double>(n * (M - 1)),
+         *cosines = team.take<double>(n * (M - 1));
+  team.each(n, [&](int row) {
+    const double *x = own.X[row], g = dtlz_distance(number, x, M - 1, own.X.cols);
+    radius[row] = 1.0 + g;
+    ROLLED for (int i = 0; i + 1 < M; ++i) sines[i * n + row] =
+        number >= 5 && i > 0 ? (0.5 + g * x[i]) / (1.0 + g) : x[i];
+  });
+  if (number == 4)
+    team.each(n * (M - 1), [&](int k) { sines[k] = portable::pow(sines[k], 100.0); });
+  team.each(n * (M - 1), [&](int k) {
+    const double angle = 0.5 * PI * sines[k];
+    sines[k] = portable::sin(angle), cosines[k] = portable::cos(angle);
+  });
+  team.each(n, [&](int row) {
     product_shape(
-        f, M, 1.0 + g, [&](int i) { return portable::cos(angle(i)); },
-        [&](int i) { return portable::sin(angle(i)); });
+        own.F[row], M, radius[row], [&](int i) { return cosines[i * n + row]; },
+        [&](int i) { return sines[i * n + row]; });
+    own.violation[row] = 0;
   });
 }
 KERNEL(dtlz)

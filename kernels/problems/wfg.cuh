@@ -87,7 +87,8 @@ INLINE void shape(int number, const double* x, int M, double* h) {
 
 }  // namespace toolkit
 
-INLINE void wfg(Team& team, int number, int k, Points points) {
+INLINE void wfg(Team& team, int number, int k, Points all) {
+  const Points points = all.part(team.share(all.size()));
   const int n = points.X.cols, M = points.F.cols, group = k / (M - 1);
   const Matrix<double> work{team.take<double>(i64(points.size()) * n), points.size(), n};
   team.each(points.size(), [&](int i) {

@@ -6,7 +6,10 @@ INLINE void zdt(Team& team, int number, Points points) {
   using portable::PI;
   const int n = points.X.cols;
   // The sum of x[1..] waits in f[1].
-  if (number != 4) sum_rows(team, points.X, 1, [&](int i, double sum) { points.F[i][1] = sum; });
+  if (number != 4)
+    sum_rows(
+        team, points.X, 1, [](double x) { return x; },
+        [&](int i, double sum) { points.F[i][1] = sum; });
   const auto mean_of_rest = [&](const double* f) { return f[1] / (n - 1); };
   if (number <= 3) {
     evaluate_rows(team, points, [&](const double* x, double* f) {

@@ -31,5 +31,6 @@ def install():
 
 def environment(**options):
     """For a new process that has the device, as have its children."""
-    variables = {"PYTHONPATH": str(HERE / "site"), VARIABLE: json.dumps(options, default=str)}
+    path = os.pathsep.join([str(HERE / "site"), *filter(None, [os.environ.get("PYTHONPATH")])])
+    variables = {"PYTHONPATH": path, VARIABLE: json.dumps(options, default=str)}
     return os.environ | variables | {"GPUMOO_BACKEND": "auto"}

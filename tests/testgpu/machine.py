@@ -165,6 +165,8 @@ class Machine:
         self.events["wait"] += 1
         self.submit(stream, lambda: None)
         stream.run_until(stream.queued)
+        if self.faults:  # a fault spoils the context, here until a test takes it off the record
+            raise CudaError(LAUNCH_FAILURE)
 
     def drain(self, device=None):
         for stream in self.streams[::-1]:

@@ -33,7 +33,7 @@ enum Order { ASCENDING, DESCENDING, SHUFFLED };
 constexpr size_t SHARED_BYTES = 48 * 1024, STACK_BYTES = 64 * 1024;
 constexpr int JUNK = 0xC7, WATCHDOG_SECONDS = 60;  // a faulty kernel may never end
 
-__shared__ unsigned long long shared_scratch[SHARED_BYTES / 8];
+alignas(16) __shared__ char shared_scratch[SHARED_BYTES];
 extern char __start_shared_memory[], __stop_shared_memory[];
 
 namespace {
@@ -140,8 +140,7 @@ void run_block(size_t shared_bytes, Order order) {
   if (__asan_unpoison_memory_region) __asan_unpoison_memory_region(shared_scratch, SHARED_BYTES);
   memset(__start_shared_memory, JUNK, __stop_shared_memory - __start_shared_memory);
   if (__asan_poison_memory_region)
-    __asan_poison_memory_region(reinterpret_cast<char*>(shared_scratch) + shared_bytes,
-                                SHARED_BYTES - shared_bytes);
+    __asan_poison_memory_region(shared_scratch + shared_bytes, SHARED_BYTES - shared_bytes);
   std::vector<unsigned> threads(place.threads);
   for (unsigned t = 0; t < place.threads; ++t) {
     if (!fibres[t].created) create(fibres[t]);
