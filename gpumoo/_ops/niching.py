@@ -32,7 +32,7 @@ def associate(
 @op(
     {"rng": "rng", "ranks": "i4 n", "niche": "i4 n", "distance": "f8 n"}
     | {"directions": "int", "keep": "int", "score": "f8 n"},
-    scratch=lambda s: 16 * s.directions + 16 * s.n + sort_scratch(s.n),
+    scratch=lambda s: 16 * s.directions + 20 * s.n + sort_scratch(s.n),
     work=lambda s: 64 * s.n,
     tiled=tiled.niching,
 )

@@ -3,10 +3,10 @@
 import numpy as np
 
 from . import rough
-from .common import Array, by_variables, clamp, greater, lesser, op, take_rows
+from .common import Array, Sizes, by_variables, greater, lesser, op, take_rows
 from .random import GOLDEN, draw, scramble, uniform
 
-_CHOICE = 16
+_SPREAD, _CHOICE = 4, 16
 _SITES_AT_ONCE = 16384  # keeps the temporaries in the cache
 
 #: Pair p makes child p and, where there is such a row, child p + pairs.
@@ -20,9 +20,14 @@ MATING = {
 }
 
 
+def _scratch(s: Sizes) -> int:
+    odd = s.pairs < s.k < 2 * s.pairs
+    return s.share * ((12 if odd else 4) * s.var + 8 * (s.var // 16 + 1)) + 32
+
+
 @op(
     MATING | {"eta": "f8", "children": "f8 k var"},
-    scratch=lambda s: 4 * s.share * (s.var + 4 * (s.var // 16 + 1)) + 32,
+    scratch=_scratch,
     work=lambda s: 64 * s.pairs * s.var,
     split="pairs",
     grain=by_variables,
@@ -41,17 +46,18 @@ def sbx(
     (runs, pairs, _), n_var = parents.shape, X.shape[2]
     first, second = take_rows(X, parents[..., 0]), take_rows(X, parents[..., 1])
     words_a_pair = 1 << ((n_var - 1) // 32).bit_length()
-    masks, salts, chance, _ = draw(rng, _CHOICE, pairs * words_a_pair).reshape(4, runs, pairs, -1)
+    salts = draw(rng, _SPREAD, 1)[:2, :, 0]
+    masks, chance = draw(rng, _CHOICE, pairs * words_a_pair)[:2].reshape(2, runs, pairs, -1)
     masks = (masks * (uniform(chance[..., :1]) < probability[:, None, None])).astype("<u4")
     chosen = np.unpackbits(masks.view(np.uint8), axis=2, count=n_var, bitorder="little")
     first_flat, second_flat = first.reshape(-1), second.reshape(-1)
     for own_eta in np.unique(eta).tolist():
         sites = np.flatnonzero(chosen.view(bool) & (eta == own_eta)[:, None, None])
         for at in np.split(sites, range(_SITES_AT_ONCE, len(sites), _SITES_AT_ONCE)):
-            pair, v = np.divmod(at, n_var)
-            word = scramble(
-                salts.ravel()[pair * words_a_pair + (v >> 5)] + v.astype(np.uint32) * GOLDEN
-            )
+            row, v = np.divmod(at, n_var)
+            run, pair = np.divmod(row, pairs)
+            site = (pair * 32 * words_a_pair + v).astype(np.uint32)
+            word = scramble((site ^ salts[0][run]) * GOLDEN + salts[1][run])
             box, exponent = (lower[0][v], upper[0][v]), rough.Exponent(own_eta)
             down, up = _crossed(
                 first_flat[at], second_flat[at], *box, rough.uniform(word), exponent
@@ -79,6 +85,4 @@ def _crossed(
         power = np.where(scaled <= 1, exponent.inverse, -exponent.inverse)
         return gap * (0.5 * rough.exp2_minus_1(power * rough.log2(np.minimum(scaled, 2 - scaled))))
 
-    return clamp(low - beyond(low - bottom), bottom, top), clamp(
-        high + beyond(top - high), bottom, top
-    )
+    return greater(low - beyond(low - bottom), bottom), lesser(high + beyond(top - high), top)

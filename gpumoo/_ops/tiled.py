@@ -169,7 +169,7 @@ join_queues = _stage(
 score_queues = _stage(
     "score_queues",
     {"order": "i4 n", "settled": "i4 h", "queue": "i4 n", "score": "f8 n"},
-    scratch=lambda s: 4 * s.h + 4,
+    scratch=lambda s: 4 * (s.h + s.share),
 )
 
 

@@ -61,9 +61,11 @@ def fronts_of(points: Points, signs: Array) -> list[Solutions]:
     for X, F, violation, chosen in zip(*points, best):
         rows = np.flatnonzero(chosen)
         rows = rows[np.lexsort((F[rows] * signs).T[::-1])]
-        if (F[rows[1:], 0] == F[rows[:-1], 0]).any():
-            distinct = {X[row].tobytes(): place for place, row in enumerate(rows)}
-            rows = rows[sorted(distinct.values())]
+        tied = np.flatnonzero(F[rows[1:], 0] == F[rows[:-1], 0])
+        if len(tied):
+            suspects = {*tied.tolist(), *(tied + 1).tolist()}
+            distinct = {X[rows[place]].tobytes(): place for place in sorted(suspects)}
+            rows = np.delete(rows, list(suspects - set(distinct.values())))
         fronts.append(Solutions(X[rows], F[rows] * signs, violation[rows]))
     return fronts
 

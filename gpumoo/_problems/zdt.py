@@ -10,7 +10,7 @@ from .fronts import dense, front_among
 from .problem import MAX_VARIABLES
 
 
-@problem_op(["number"])
+@problem_op(["number"], scratch=lambda s: 24 * s.share)
 def zdt(number: int, points: Points) -> None:
     first, rest = points.X[..., 0], points.X[..., 1:]
     if number <= 3:

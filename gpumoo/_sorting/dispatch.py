@@ -6,14 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backends import Backend, Cost, get_backend
+from .._backends import Backend, Cost, Program, get_backend
 from .._backends.arrays import device_of, to_device, to_host, where_it_is
 from .._backends.op import Call
 from .._checks import Array, objective_signs, one_of
+from .._ops.rank import NO_VIOLATION
 from .._ops.tiled import TILE
 from .inputs import Populations, check_shapes, from_device, from_host, host_array, nan_error
 
 MAX_MATRIX_CELLS = 2**34
+_SMALL, _MOST_PROGRAMS = 4096, 64
+_programs: dict[Any, tuple[Array, Array, Program]] = {}
 
 
 class Job(NamedTuple):
@@ -36,6 +39,11 @@ class Job(NamedTuple):
 def compute(job: Job, F: Any, maximize: Any, violation: Any, nan: str, backend: Any) -> Any:
     if nan != "raise":
         nan = one_of("nan", nan, ("raise", "last"))
+    plain = type(F) is np.ndarray and F.ndim == 2 and violation is None and maximize is False
+    if plain and 0 < F.size <= _SMALL and F.dtype.char in "df" and not job.square:
+        result = _replayed(job, F, get_backend(backend))
+        if result is not None:
+            return result
     home = device_of(F)
     F = host_array(F) if home is None else where_it_is("F", F)
     violation = None if violation is None else where_it_is("violation", violation)
@@ -50,6 +58,27 @@ def compute(job: Job, F: Any, maximize: Any, violation: Any, nan: str, backend: 
         return chosen.within(lambda: job.finish(result))
     on_host = _for_host(job, to_host("F", F), maximize, violation, nan, chosen)
     return to_device(job.finish(on_host), home)
+
+
+def _replayed(job: Job, F: Array, backend: Backend) -> Any:
+    """Checking and packing a call takes longer than sorting a small set, so a program for each
+    recent shape is kept. Gives None where the general way is needed."""
+    key, flat = (job, F.shape, backend), F.ravel()
+    if backend.device is not None or math.isnan(flat[flat.argmin()]):
+        return None
+    if (kept := _programs.pop(key, None)) is None:  # taken out, so that threads never share one
+        check_shapes(F.shape, None)
+        points, result = np.empty(F.shape), np.empty(len(F), job.dtype)
+        calls = job.calls(backend, Populations(points[None], NO_VIOLATION), result[None])
+        kept = points, result, backend.record(calls)
+        if len(_programs) >= _MOST_PROGRAMS:
+            _programs.clear()
+    points, result, program = kept
+    points[...] = F
+    program(1)
+    finished = job.finish(result.copy())
+    _programs[key] = kept
+    return finished
 
 
 def _pieces(backend: Backend, job: Job, sets: int, n: int, n_obj: int) -> list[slice]:

@@ -6,8 +6,9 @@
 //
 //   each(n, body)              body(i) for all i, in any order
 //   each(rows, cols, body)     body(row, col)
-//   each_staged(n, load, compute, store)      store(i, compute(load(i))); a CPU vectorises
-//                              `compute` even where `load` and `store` jump about
+//   each_staged(n, load, store, first, later...)
+//                              for x = load(i): y = first(x), then y = later(x, y) for each
+//                              later stage, then store(i, y). A CPU vectorises the stages
 //   each_draw(rng, purpose, elements, body)   body(i, random words), i from 0
 //   copy_rows(rows, cols, from, to)           between the pointers from(r) and to(r)
 //   once(body)                 body() on one thread, with a barrier before it too

@@ -78,6 +78,16 @@ template <class T> INLINE T greater(T a, T b) { return a < b ? b : a; }
 template <class T> INLINE T clamp(T x, T low, T high) { return lesser(greater(x, low), high); }
 INLINE int ceil_div(int a, int b) { return int(u32(a + b - 1) / u32(b)); }  // for a >= 0
 
+// `odd` if the word is, else `even`. A compiler would make a branch of a plain choice between
+// doubles by an integer, and then not vectorise the loop.
+INLINE double by_parity(u32 word, double odd, double even) {
+#ifdef GPUMOO_DEVICE
+  return word & 1 ? odd : even;
+#else
+  return from_bits(bits_of(even) ^ ((bits_of(even) ^ bits_of(odd)) & (0 - u64(word & 1))));
+#endif
+}
+
 // An integer that orders as x does, with -0.0 equal to 0.0. Consumer GPUs compare these many
 // times faster than doubles.
 INLINE u64 order_key(double x) {

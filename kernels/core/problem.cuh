@@ -17,18 +17,17 @@ template <class Evaluate> INLINE void evaluate_rows(Team& team, Points points, E
                        [&](const double* x, double* f) { return evaluate(x, f), 0.0; });
 }
 
-// Calls store(row, the sum of term(x) over the row from column `begin` on), for this team's share
-// of the rows. Taking several rows at once keeps a CPU from waiting on each addition.
-template <class Term, class Store>
-INLINE void sum_rows(Team& team, Matrix<double> X, int begin, Term term, Store store) {
-  constexpr int ROWS = LANES > 1 ? 4 : 1;
-  const Range own = team.share(X.rows);
-  team.each(ceil_div(own.size(), ROWS), [&](int group) {
-    const auto row = [&](int k) { return lesser(own.begin + group * ROWS + k, own.end - 1); };
+// Each row's sum of term(x) from column `begin` on. Taking several rows at once keeps a CPU from
+// waiting on each addition.
+template <class Term>
+INLINE void sum_rows(Team& team, Matrix<double> X, int begin, Term term, double* totals) {
+  constexpr int ROWS = LANES > 1 ? 8 : 1;
+  team.each(ceil_div(X.rows, ROWS), [&](int group) {
+    const auto row = [&](int k) { return lesser(group * ROWS + k, X.rows - 1); };
     double sums[ROWS] = {};
     for (int v = begin; v < X.cols; ++v)
       for (int k = 0; k < ROWS; ++k) sums[k] += term(X[row(k)][v]);
-    for (int k = 0; k < ROWS; ++k) store(row(k), sums[k]);
+    for (int k = 0; k < ROWS; ++k) totals[row(k)] = sums[k];
   });
 }
 

@@ -1,7 +1,7 @@
 // A random permutation of 0..n-1 whose entries are found one by one, without a sort: the
 // swap-or-not shuffle of Hoang, Morris and Rogaway.
 #pragma once
-#include "random.cuh"
+#include "kernel.cuh"
 
 struct Shuffle {
   static constexpr int ROUNDS = 8;
@@ -20,8 +20,13 @@ struct Shuffle {
     return int((mixed ^ mixed >> 15) * 0x85EBCA6Bu) < 0 ? partner : x;
   }
 
-  INLINE int operator()(int x) const {
-    for (int round = 0; round < ROUNDS; ++round) x = step(x, round);
-    return x;
+  INLINE void list(Team& team, Range places, int* entries) const {
+    const auto two_rounds = [this](int round) {
+      return [=](int, int x) { return step(step(x, round), round + 1); };
+    };
+    team.each_staged(
+        places.size(), [=](int k) { return places.begin + k; },
+        [=](int k, int entry) { entries[k] = entry; }, [&](int x) { return two_rounds(0)(x, x); },
+        two_rounds(2), two_rounds(4), two_rounds(6));
   }
 };

@@ -9,7 +9,7 @@ template <class Record> auto fields_of(Record record) {
   constexpr size_t size = (sizeof record + 7) / 8;
   if constexpr (std::is_arithmetic_v<Record>) {
     return std::tuple(record);
-  } else if constexpr (size == 2) {
+  } else if constexpr (size <= 2) {
     const auto [a, b] = record;
     return std::tuple(a, b);
   } else if constexpr (size == 4) {
@@ -39,3 +39,14 @@ template <class Record, int Size> class Columns {
   void set(int i, Record record) { all.set(i, fields_of(record)); }
   Record get(int i) const { return all.get(i); }
 };
+
+constexpr int BATCH = 128;
+
+template <class In, class Previous, class Finish, class Stage, class... Later>
+void run_stages(int n, const In& in, const Previous& previous, Finish finish, Stage stage,
+                Later... later) {
+  Columns<decltype(stage(in.get(0), previous.get(0))), BATCH> out;
+  for (int k = 0; k < n; ++k) out.set(k, stage(in.get(k), previous.get(k)));
+  if constexpr (sizeof...(later) == 0) finish(out);
+  else run_stages(n, in, out, finish, later...);
+}

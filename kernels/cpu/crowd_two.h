@@ -10,38 +10,52 @@ inline void relative_gaps(const double* values, int n, double* gaps) {
   gaps[0] = gaps[n - 1] = range > 0 || n <= 2 ? infinity() : 0.0;
 }
 
-// Returns false, having done nothing, in any other case.
+// Moves the points that set a new low in the second objective, and their repeats, from `waiting`
+// to `joined`. Returns their number.
+inline int split_off_front(Objectives F, int* waiting, int count, int* joined) {
+  double lowest = infinity();
+  int size = 0;
+  for (int k = 0; k < count; ++k) {
+    const int i = waiting[k];
+    const double y = F.data[2 * i + 1];
+    joined[size] = waiting[k - size] = i;
+    if (__builtin_expect(y == lowest, 0)) size += F.data[2 * i] == F.data[2 * joined[size - 1]];
+    else size += y < lowest;
+    lowest = lesser(lowest, y);
+  }
+  return size;
+}
+
+// Returns false, having written some results, in any other case, and where the fronts are so many
+// that a pass for each would not pay.
 inline bool rank_and_crowd_two(Team& team, Objectives F, Vector<const double> violation, int* ranks,
                                double* distance) {
   const int n = F.rows;
-  if (F.cols != 2 || team.sum(violation.size, [&](int i) { return violation[i] > 0; }) ||
-      team.sum(2 * n, [&](int i) { return fabs(F.data[i]) > 1e300; }))
+  if (F.cols != 2 || team.any(violation.size, [&](int i) { return violation[i] > 0; }) ||
+      team.any(2 * n, [&](int i) { return fabs(F.data[i]) > 1e300; }))
     return false;
-  Item* items = sort_rows(F, team.arena, team.threads);
-  int *sorted = team.take<int>(n), *grouped = team.take<int>(n), *ends = team.take<int>(n);
-  team.each(n, [&](int k) { sorted[k] = items[k].index, ends[k] = 0; });
-  rank_two(F, items, n, ranks, team.arena);
-
-  int fronts = 0;
-  for (int i = 0; i < n; ++i) ++ends[ranks[i]], fronts = greater(fronts, ranks[i] + 1);
-  sorting::accumulate(ends, fronts);
+  int *waiting = team.take<int>(n), *joined = team.take<int>(n);
+  if (!sort_small_pairs(F, waiting)) {
+    const Item* items = sort_rows(F, team.arena, team.threads);
+    team.each(n, [&](int k) { waiting[k] = items[k].index; });
+  }
   double *x = team.take<double>(n), *y = team.take<double>(n);
-  for (int k = 0; k < n; ++k) {
-    const int i = sorted[k], place = ends[ranks[i]]++;
-    grouped[place] = i, x[place] = F[i][0], y[place] = F[i][1];
-  }
   double *x_gaps = team.take<double>(n), *y_gaps = team.take<double>(n);
-  for (int front = 0, begin = 0; front < fronts; begin = ends[front++]) {
-    const int end = ends[front];
-    relative_gaps(x + begin, end - begin, x_gaps + begin);
-    relative_gaps(y + begin, end - begin, y_gaps + begin);
+  i64 visits = 0;
+  for (int rank = 0, left = n, size; left > 0; ++rank, left -= size) {
+    if ((visits += left) > 48ll * n) return false;
+    size = split_off_front(F, waiting, left, joined);
+    for (int k = 0; k < size; ++k) x[k] = F.data[2 * joined[k]], y[k] = F.data[2 * joined[k] + 1];
+    relative_gaps(x, size, x_gaps), relative_gaps(y, size, y_gaps);
     // Equal points go by row in both objectives, so in y they run against the front's direction.
-    for (int k = begin; k + 1 < end; ++k) {
-      const int first = k;
-      while (k + 1 < end && x[k + 1] == x[first]) ++k;
-      if (k > first) std::swap(y_gaps[first], y_gaps[k]);
+    for (int first = 0, last; first + 1 < size; first = last + 1) {
+      last = first +=
+          team.first(size - 1 - first, [&](int k) { return x[first + k] == x[first + k + 1]; });
+      while (last + 1 < size && x[last + 1] == x[first]) ++last;
+      std::swap(y_gaps[first], y_gaps[last]);
     }
+    for (int k = 0; k < size; ++k)
+      ranks[joined[k]] = rank, distance[joined[k]] = x_gaps[k] + y_gaps[k];
   }
-  team.each(n, [&](int k) { distance[grouped[k]] = x_gaps[k] + y_gaps[k]; });
   return true;
 }

@@ -11,6 +11,10 @@
 // Calls task(0..count-1), starting them in order. Throws bad_alloc if one ran out of memory.
 __attribute__((noinline)) inline void in_parallel(int threads, int count,
                                                   const std::function<void(int)>& task) {
+  if (threads <= 1) {
+    for (int i = 0; i < count; ++i) task(i);
+    return;
+  }
   std::atomic<int> next{0};
   std::atomic<bool> exhausted{false};
   const auto work = [&] {

@@ -6,8 +6,9 @@
 inline void rank_feasible(Team& team, Objectives F, int limit, int* ranks) {
   if (F.rows == 0) return;
   Item* items = sort_rows(F, team.arena, team.threads);
-  if (F.cols <= 2) rank_two(F, items, limit, ranks, team.arena);
-  else if (F.cols == 3 && F.rows > BlockRanker::BLOCK) rank_three(F, items, limit, ranks);
+  if (F.cols <= 2) rank_two(F, items, limit, ranks, team.threads);
+  else if (F.cols == 3 && F.rows > BlockRanker::BLOCK)
+    rank_three(F, items, limit, ranks, team.threads);
   else rank_many(F, items, limit, ranks, team.arena, team.threads);
 }
 

@@ -15,13 +15,13 @@ struct DistinctPoints {
   const int* rows;
   int count;
 
-  Item* sorted_by(int objective, Arena& arena) const {
-    Item* items = arena.take<Item>(count);
+  int* sorted_by(int objective, Arena& arena) const {
+    int* order = arena.take<int>(count);
     Arena::Scope scope(arena);
     double* values = arena.take<double>(count);
     for (int i = 0; i < count; ++i) values[i] = F[rows[i]][objective];
-    sort_values(values, 1, count, items, arena, 1);
-    return items;
+    argsort(values, count, order, arena, 1);
+    return order;
   }
 };
 
@@ -32,9 +32,9 @@ inline void rank_one_block(DistinctPoints points, int limit, int* ranks, Arena& 
   for (int i = 0; i < n; ++i) dominators[i] = seen, seen.flip(i);
   for (int m = 1; m < points.F.cols; ++m) {
     Arena::Scope scope(arena);
-    const Item* items = points.sorted_by(m, arena);
+    const int* order = points.sorted_by(m, arena);
     seen = {};
-    for (int i = 0; i < n; ++i) dominators[items[i].index].keep(seen), seen.flip(items[i].index);
+    for (int i = 0; i < n; ++i) dominators[order[i]].keep(seen), seen.flip(order[i]);
   }
   std::fill_n(ranks, n, 0);
   rank_from_dominators(dominators, n, limit, ranks);
@@ -90,10 +90,10 @@ class BlockRanker {
 
   void find_places(DistinctPoints points) {
     std::iota(place[0], place[0] + n, 0);
-    in_parallel(lesser(threads, 4), objectives - 1, [&](int m) {  // each thread holds 24 n bytes
+    in_parallel(lesser(threads, 4), objectives - 1, [&](int m) {  // each thread holds 28 n bytes
       Arena::Scope scope(thread_arena());
-      const Item* items = points.sorted_by(m + 1, thread_arena());
-      for (int i = 0; i < n; ++i) place[m + 1][items[i].index] = i;
+      const int* order = points.sorted_by(m + 1, thread_arena());
+      for (int i = 0; i < n; ++i) place[m + 1][order[i]] = i;
     });
   }
 

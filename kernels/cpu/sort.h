@@ -7,6 +7,7 @@
 #include "../core/prelude.cuh"
 #include "arena.h"
 #include "parallel.h"
+#include "sort_small.h"
 
 // Before a loop whose rounds touch different memory, so that it vectorises without a check.
 #ifdef __clang__
@@ -157,4 +158,13 @@ __attribute__((noinline)) inline void sort_values(const double* values, i64 stri
   Arena::Scope scope(arena);
   if (n <= 32768) return sorting::in_cache(values, stride, n, items, arena);
   sorting::in_two_passes(values, stride, n, items, arena, clamp(n / 32768, 1, threads));
+}
+
+__attribute__((noinline)) inline void argsort(const double* values, int n, int* order, Arena& arena,
+                                              int threads) {
+  if (sort_small(values, n, order)) return;
+  Arena::Scope scope(arena);
+  Item* items = arena.take<Item>(n);
+  sort_values(values, 1, n, items, arena, threads);
+  for (int i = 0; i < n; ++i) order[i] = items[i].index;
 }

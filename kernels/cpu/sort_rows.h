@@ -20,47 +20,50 @@ inline void break_ties(Objectives F, Item* items, int n, int column, Arena& aren
   }
 }
 
-// For two objectives. One bucket pass leaves each point near its place, and counting the
-// inversions that near takes no branch, whereas the ties that crossover leaves would miss many.
-// Returns false if a bucket is too full for that. Leaves the keys unset.
-inline bool sort_pairs(Objectives F, Item* items, Arena& arena) {
-  constexpr int MAX_REACH = 40, VECTOR = 8;
-  Arena::Scope scope(arena);
-  const int n = F.rows, whole = ceil_div(n, VECTOR) * VECTOR;
-  sorting::Buckets buckets(F.data, 2, n, arena);
-  const int reach = buckets.largest, room = whole + reach;
-  if (reach > MAX_REACH) return false;
-
-  double *x = arena.take<double>(room), *y = arena.take<double>(room);
-  i64 *up = arena.take<i64>(room), *down = arena.take<i64>(room);
-  int* row = arena.take<int>(n);
-  for (int k = 0; k < room; ++k) x[k] = y[k] = infinity(), up[k] = down[k] = 0;
-  for (int i = 0; i < n; ++i) {
-    const int k = buckets.place(i);
-    x[k] = F.data[2 * i], y[k] = F.data[2 * i + 1], row[k] = i;
-  }
-  for (int d = 1; d < reach; ++d) {
-    INDEPENDENT
-    for (int k = 0; k < whole; ++k) {
-      const i64 inverted = (x[k + d] < x[k]) | ((x[k + d] == x[k]) & (y[k + d] < y[k]));
-      up[k] += inverted, down[k + d] += inverted;
-    }
-  }
-  int* from = arena.take<int>(n);
-  for (int k = 0; k < n; ++k) from[k + up[k] - down[k]] = k;
-  for (int i = 0, before = from[0]; i < n; before = from[i++]) {
-    const int k = from[i];
-    items[i] = {0, row[k], (i > 0) & (x[k] == x[before]) & (y[k] == y[before])};
-  }
-  return true;
+// For two objectives, between which crossover leaves too many ties to break one by one. It sorts
+// by the second, then by the first. Returns false where another method must do it.
+inline bool sort_small_pairs([[maybe_unused]] Objectives F, [[maybe_unused]] int* order) {
+#ifdef __AVX2__
+  using network::MOST;
+  const int n = F.rows;
+  if (n < 24 || n > MOST) return false;
+  double x[MOST], y[MOST], x_by_y[MOST];
+  int by_y[MOST], found[MOST];
+  for (int i = 0; i < n; ++i) x[i] = F.data[2 * i], y[i] = F.data[2 * i + 1];
+  network::roughly(y, n, by_y);
+  for (int k = 0; k < n; ++k) x_by_y[k] = x[by_y[k]];
+  network::roughly(x_by_y, n, found);
+  for (int k = 0; k < n; ++k) order[k] = by_y[found[k]];
+  return network::settle(
+      order, n, [&](int a, int b) { return (x[a] < x[b]) | ((x[a] == x[b]) & (y[a] < y[b])); });
+#else
+  return false;
+#endif
 }
 
 inline Item* sort_rows(Objectives F, Arena& arena, int threads) {
-  Item* items = arena.take<Item>(F.rows);
-#ifdef __AVX2__
-  if (F.cols == 2 && 0 < F.rows && F.rows <= 1024 && sort_pairs(F, items, arena)) return items;
-#endif
-  sort_values(F.data, F.cols, F.rows, items, arena, threads);
-  break_ties(F, items, F.rows, 1, arena);
+  const int n = F.rows;
+  Item* items = arena.take<Item>(n);
+  Arena::Scope scope(arena);
+  if (n <= 256) {
+    int* order = arena.take<int>(n);
+    double* firsts = arena.take<double>(n);
+    for (int i = 0; i < n; ++i) firsts[i] = F[i][0];
+    argsort(firsts, n, order, arena, 1);
+    for (int k = 0; k < n; ++k) items[k] = {order_key(firsts[order[k]]), order[k], 0};
+  } else {
+    sort_values(F.data, F.cols, n, items, arena, threads);
+  }
+  // Each thread takes whole runs of equal keys.
+  const int slices = clamp(n / 32768, 1, threads);
+  if (slices == 1) return break_ties(F, items, n, 1, arena), items;
+  int* bounds = arena.take<int>(slices + 1);
+  for (int s = 0; s <= slices; ++s) {
+    const u64 key = items[lesser(piece_of(n, s, slices).begin, n - 1)].key;
+    bounds[s] = s < slices ? bisect(n, [&](int k) { return items[k].key < key; }) : n;
+  }
+  in_parallel(slices, slices, [&](int s) {
+    break_ties(F, items + bounds[s], bounds[s + 1] - bounds[s], 1, thread_arena());
+  });
   return items;
 }

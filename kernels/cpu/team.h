@@ -61,20 +61,35 @@ struct Team {
   }
 
   template <class From, class To> void copy_rows(int rows, int cols, From from, To to) {
-    for (int r = 0; r < rows; ++r) memcpy(to(r), from(r), cols * sizeof(double));
+    constexpr size_t BYTES = sizeof(Lanes);
+    for (int r = 0; r < rows; ++r) {
+      const double* source = from(r);
+      double* target = to(r);
+      if (cols < LANES || cols > 16 * LANES) {
+        memcpy(target, source, cols * sizeof(double));
+        continue;
+      }
+      // A short row takes less time than a call. The last vector may overlap the one before.
+      for (int c = 0; c < cols; c += LANES) {
+        const int at = lesser(c, cols - LANES);
+        memcpy(target + at, source + at, BYTES);
+      }
+    }
   }
 
-  template <class Load, class Compute, class Store>
-  void each_staged(int n, Load load, Compute compute, Store store) {
-    constexpr int BATCH = 128, VECTOR = 2 * LANES;
+  // A loop for each stage. One long chain of operations would leave the CPU waiting on each link,
+  // whereas the rounds of a short loop overlap.
+  template <class Load, class Store, class First, class... Later>
+  void each_staged(int n, Load load, Store store, First first, Later... later) {
     Columns<decltype(load(0)), BATCH> in;
-    Columns<decltype(compute(load(0))), BATCH> out;
     for (int begin = 0; begin < n; begin += BATCH) {
-      const int count = lesser(n - begin, BATCH), whole = ceil_div(count, VECTOR) * VECTOR;
-      for (int k = 0; k < count; ++k) in.set(k, load(begin + k));
+      const int count = lesser(n - begin, BATCH), whole = ceil_div(count, 2 * LANES) * 2 * LANES;
+      each(count, [&](int k) { in.set(k, load(begin + k)); });
       for (int k = count; k < whole; ++k) in.set(k, in.get(0));  // spares a scalar tail
-      for (int k = 0; k < whole; ++k) out.set(k, compute(in.get(k)));
-      for (int k = 0; k < count; ++k) store(begin + k, out.get(k));
+      const auto finish = [&](const auto& out) {
+        for (int k = 0; k < count; ++k) store(begin + k, out.get(k));
+      };
+      run_stages(whole, in, in, finish, [&](auto record, auto) { return first(record); }, later...);
     }
   }
 
@@ -176,17 +191,17 @@ struct Team {
   template <class Group, class Value> void sort(int n, Group group, Value value, int* order) {
     Arena::Scope scope(arena);
     double* values = take<double>(n);
-    Item* items = take<Item>(n);
     each(n, [&](int i) { values[i] = value(i); });
-    sort_values(values, 1, n, items, arena, threads);
     int last = 0;
     for (int i = 0; i < n; ++i) last = greater(last, group(i));
-    if (last == 0) return each(n, [&](int i) { order[i] = items[i].index; });
+    int* by_value = last ? take<int>(n) : order;
+    argsort(values, n, by_value, arena, threads);
+    if (last == 0) return;
     int* next = take<int>(last + 1);
     std::fill_n(next, last + 1, 0);
     for (int i = 0; i < n; ++i) ++next[group(i)];
     sorting::accumulate(next, last + 1);
-    for (int i = 0; i < n; ++i) order[next[group(items[i].index)]++] = items[i].index;
+    for (int i = 0; i < n; ++i) order[next[group(by_value[i])]++] = by_value[i];
   }
 };
 

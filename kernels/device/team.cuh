@@ -101,9 +101,12 @@ struct Team {
     each(elements.size(), [&](int i) { body(i, rng.draw(purpose, elements.begin + i)); });
   }
 
-  template <class Load, class Compute, class Store>
-  INLINE void each_staged(int n, Load load, Compute compute, Store store) {
-    each(n, [&](int i) { store(i, compute(load(i))); });
+  template <class Load, class Store, class First, class... Later>
+  INLINE void each_staged(int n, Load load, Store store, First first, Later... later) {
+    each(n, [&](int i) {
+      const auto in = load(i);
+      store(i, through(in, first(in), later...));
+    });
   }
 
   // Eight threads take a row, so that each looks the row up once for several values, while
@@ -257,6 +260,12 @@ struct Team {
   }
 
  private:
+  template <class In, class Last> static INLINE Last through(In, Last last) { return last; }
+  template <class In, class Previous, class Stage, class... Later>
+  static INLINE auto through(In in, Previous previous, Stage stage, Later... later) {
+    return through(in, stage(in, previous), later...);
+  }
+
   template <class Body> static INLINE void own(int n, Body body) {
     ROLLED for (int i = threadIdx.x; i < n; i += blockDim.x) body(i);
   }

@@ -25,16 +25,24 @@ template <class Count> INLINE double tchebycheff(const double* f, const double* 
   return largest;
 }
 
-// Gives infinity for a point that surely costs more than `bound`, as most do, without the root.
 template <class Count> INLINE double boundary_intersection(const double* f, const double* ideal,
                                                            const double* unit, double theta,
-                                                           double bound, Count objectives) {
+                                                           Count objectives) {
   const double along = sum_of(0, objectives, [&](int m) { return (f[m] - ideal[m]) * unit[m]; });
   const double across =
       sum_of(0, objectives, [&](int m) { return squared(f[m] - ideal[m] - along * unit[m]); });
-  const double slack = (bound - along) + 1e-9 * (fabs(bound) + fabs(along));
-  if (theta * theta * across > slack * slack + 1e-290) return infinity();
   return lesser(infinity(), along + theta * sqrt(across));  // never NaN
+}
+
+// Whether that cost is surely no less than `bound`, as for most children. Pythagoras shows it with
+// half the work and no root, given a margin for the rounding.
+template <class Count> INLINE bool surely_no_better(const double* f, const double* ideal,
+                                                    const double* unit, double theta, double bound,
+                                                    Count objectives) {
+  double along = (f[0] - ideal[0]) * unit[0], length = squared(f[0] - ideal[0]);
+  for (int m = 1; m < objectives; ++m)
+    along += (f[m] - ideal[m]) * unit[m], length += squared(f[m] - ideal[m]);
+  return theta * theta * ((1 - 1e-9) * length - along * along) > squared(bound - along) + 1e-290;
 }
 
 INLINE void update_subproblems(Team& team, Points children, Matrix<const int> suppliers,
@@ -43,18 +51,21 @@ INLINE void update_subproblems(Team& team, Points children, Matrix<const int> su
   unrolled(ideal.size, [&](auto objectives) {
     each_shared(team, population.size(), [&](int j) {
       const double* own_weights = weights[j];
-      const auto cost = [&](const double* f, double bound) {
-        return pbi ? boundary_intersection(f, ideal.data, own_weights, theta, bound, objectives)
+      const int* own_suppliers = suppliers[j];
+      const auto cost = [&](const double* f) {
+        return pbi ? boundary_intersection(f, ideal.data, own_weights, theta, objectives)
                    : tchebycheff(f, ideal.data, own_weights, objectives);
       };
-      double least_violation = population.violation[j],
-             least_cost = cost(population.F[j], infinity());
+      double least_violation = population.violation[j], least_cost = cost(population.F[j]);
       int winner = -1;
-      ROLLED for (int k = 0; k < suppliers.cols && suppliers[j][k] >= 0; ++k) {
-        const int child = suppliers[j][k];
-        const double violation = children.violation[child];
-        const double value = cost(children.F.data + child * objectives,
-                                  violation < least_violation ? infinity() : least_cost);
+      ROLLED for (int k = 0; k < suppliers.cols && own_suppliers[k] >= 0; ++k) {
+        const int child = own_suppliers[k];
+        const double *f = children.F.data + child * objectives,
+                     violation = children.violation[child];
+        if (pbi && violation >= least_violation &&
+            surely_no_better(f, ideal.data, own_weights, theta, least_cost, objectives))
+          continue;
+        const double value = cost(f);
         if ((violation < least_violation) | ((violation == least_violation) & (value < least_cost)))
           winner = child, least_violation = violation, least_cost = value;
       }

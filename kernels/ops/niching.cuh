@@ -8,10 +8,9 @@ INLINE void associate(Team& team, Matrix<const double> F, Vector<const double> i
                       Vector<int> niche, Vector<double> distance) {
   constexpr int WAYS = 2;  // searches that share each load, and fill each other's waits
   const Range own = team.share(F.rows);
-  const Matrix<double> scaled =
-      transposed(team, own, F.cols, [&](int i, int m) { return F[i][m]; }, WAYS * LANES);
-  team.each(F.cols, scaled.cols,
-            [&](int m, int k) { scaled[m][k] = (scaled[m][k] - ideal[m]) / scale[m]; });
+  const Matrix<double> scaled = transposed(
+      team, own, F.cols, [&](int i, int m) { return (F[i][m] - ideal[m]) / scale[m]; },
+      WAYS * LANES);
   double *longest = team.take<double>(scaled.cols), *nearest = team.take<double>(scaled.cols);
   unrolled(F.cols, [&](auto objectives) {
     team.each(scaled.cols / (WAYS * LANES), [&](int group) {
@@ -55,7 +54,7 @@ INLINE void tally_niches(Team& team, Vector<const int> ranks, Vector<const int> 
   const int last = ranks[border[0]];
   each_shared(team, ranks.size, [&](int i) {
     team.add(&settled[niche[i]], ranks[i] < last);
-    team.lower(&closest[niche[i]], ranks[i] == last ? order_key(distance[i]) : ~0ull);
+    team.lower(&closest[niche[i]], order_key(distance[i]) | (0 - u64(ranks[i] != last)));
   });
 }
 
@@ -81,15 +80,18 @@ INLINE void score_queues(Team& team, Vector<const int> order, Vector<int> settle
                          Vector<int> queue, Vector<double> score) {
   const Range own = team.share(order.size);
   const auto queue_at = [&](int place) { return queue[order[place]]; };
-  int* starts = team.take<int>(settled.size + 1);
+  // A place that starts no queue writes to a slot of its own, which spares a CPU a branch.
+  const int spare = settled.size + 1;
+  int* starts = team.take<int>(spare + own.size());
   team.each(own.size(), [&](int k) {
     const int place = own.begin + k, d = queue_at(place);
     if (k == 0) starts[d] = bisect(place, [&](int p) { return queue_at(p) < d; });
-    else if (queue_at(place - 1) != d) starts[d] = place;
+    else starts[spare + k + (queue_at(place - 1) != d) * (d - spare - k)] = place;
   });
   each_shared(team, order.size, [&](int place) {
     const int i = order[place], d = queue[i];
-    score[i] = d < settled.size ? -(settled[d] + place - starts[d] + score[i]) : 0.0;
+    const int ahead = settled[lesser(d, settled.size - 1)] + place - starts[d];
+    score[i] = by_parity(d < settled.size, -(ahead + score[i]), 0.0);
   });
 }
 

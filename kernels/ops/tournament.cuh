@@ -12,10 +12,8 @@ INLINE void tournament(Team& team, Rng rng, Vector<const int> ranks, Vector<cons
     const int end = lesser(own.end, (lap + 1) * matches_a_lap),
               skipped = begin - lap * matches_a_lap;
     const Shuffle shuffle(ranks.size, rng.draw(ENTRANTS, lap));
-    int* const entries = entrants + 2 * (begin - own.begin);
-    team.each_staged(
-        2 * (end - begin), [&](int k) { return 2 * skipped + k; }, shuffle,
-        [&](int k, int entrant) { entries[k] = entrant; });
+    shuffle.list(team, {2 * skipped, 2 * (skipped + end - begin)},
+                 entrants + 2 * (begin - own.begin));
     begin = end;
   }
   // The entrants come in random order, so the first wins a tie.

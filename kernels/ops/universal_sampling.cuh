@@ -12,10 +12,11 @@ INLINE void universal_sampling(Team& team, Rng rng, Vector<const double> fitness
   team.each(n, [&](int i) { wheel[i] = top > 0 ? i64(fitness[i] / top * 0x1p34) : 1; });
   const i64 total =
       team.scan(n, [&](int i) { return wheel[i]; }, [&](int i, i64 before) { wheel[i] += before; });
-  const Shuffle shuffle(count, rng.draw(SHUFFLE, 0));
+  const Range own = team.share(count);
+  Shuffle(count, rng.draw(SHUFFLE, 0)).list(team, own, parents.data + own.begin);
   const double offset = uniform(rng.draw(OFFSET, 0).a), spacing = double(total) / count;
   each_shared(team, count, [&](int k) {
-    const i64 pointer = i64((offset + shuffle(k)) * spacing);
+    const i64 pointer = i64((offset + parents.data[k]) * spacing);
     parents.data[k] = bisect(n - 1, [&](int i) { return wheel[i] <= pointer; });
   });
 }

@@ -2,6 +2,7 @@
 #include "../core/elementary.cuh"
 #include "../core/problem.cuh"
 
+// For the problems whose distance is not a sum of squares.
 INLINE double dtlz_distance(int number, const double* x, int begin, int end) {
   if (number == 1 || number == 3)
     return 100.0 * (end - begin + sum_of(begin, end, [&](int v) {
@@ -9,9 +10,7 @@ INLINE double dtlz_distance(int number, const double* x, int begin, int end) {
                              portable::cos(20.0 * portable::PI * (x[v] - 0.5));
                     }));
   if (number == 6) return sum_of(begin, end, [&](int v) { return portable::pow(x[v], 0.1); });
-  if (number == 7)
-    return 1.0 + 9.0 * (sum_of(begin, end, [&](int v) { return x[v]; }) / (end - begin));
-  return sum_of(begin, end, [&](int v) { return squared(x[v] - 0.5); });
+  return 1.0 + 9.0 * (sum_of(begin, end, [&](int v) { return x[v]; }) / (end - begin));
 }
 
 INLINE void dtlz(Team& team, int number, Points points) {
@@ -34,8 +33,11 @@ INLINE void dtlz(Team& team, int number, Points points) {
   const int n = own.size();
   double *radius = team.take<double>(n), *sines = team.take<double>(n * (M - 1)),
          *cosines = team.take<double>(n * (M - 1));
+  const bool squares = number != 3 && number != 6;
+  if (squares) sum_rows(team, own.X, M - 1, [](double x) { return squared(x - 0.5); }, radius);
   team.each(n, [&](int row) {
-    const double *x = own.X[row], g = dtlz_distance(number, x, M - 1, own.X.cols);
+    const double *x = own.X[row],
+                 g = squares ? radius[row] : dtlz_distance(number, x, M - 1, own.X.cols);
     radius[row] = 1.0 + g;
     ROLLED for (int i = 0; i + 1 < M; ++i) sines[i * n + row] =
         number >= 5 && i > 0 ? (0.5 + g * x[i]) / (1.0 + g) : x[i];

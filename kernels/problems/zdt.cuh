@@ -5,18 +5,28 @@
 INLINE void zdt(Team& team, int number, Points points) {
   using portable::PI;
   const int n = points.X.cols;
-  // The sum of x[1..] waits in f[1].
-  if (number != 4)
-    sum_rows(
-        team, points.X, 1, [](double x) { return x; },
-        [&](int i, double sum) { points.F[i][1] = sum; });
-  const auto mean_of_rest = [&](const double* f) { return f[1] / (n - 1); };
+  const Range own = team.share(points.size());
+  double* rest = team.take<double>(own.size());  // the sums of x[1..]
   if (number <= 3) {
-    evaluate_rows(team, points, [&](const double* x, double* f) {
-      const double g = 1.0 + 9.0 * mean_of_rest(f), ratio = x[0] / g;
-      double h = 1.0 - (number == 2 ? ratio * ratio : sqrt(ratio));
-      if (number == 3) h = h - ratio * portable::sin(10.0 * PI * x[0]);
-      f[0] = x[0], f[1] = g * h;
+    sum_rows(team, points.X.part(own), 1, [](double x) { return x; }, rest);
+    double *firsts = team.take<double>(own.size()), *seconds = team.take<double>(own.size());
+    const auto fill = [&](auto shape) {
+      team.each(own.size(), [&](int k) { firsts[k] = points.X[own.begin + k][0]; });
+      team.each(own.size(), [&](int k) {
+        const double g = 1.0 + 9.0 * (rest[k] / (n - 1));
+        seconds[k] = g * shape(firsts[k], firsts[k] / g);
+      });
+    };
+    if (number == 1) fill([](double, double ratio) { return 1.0 - sqrt(ratio); });
+    if (number == 2) fill([](double, double ratio) { return 1.0 - ratio * ratio; });
+    if (number == 3)
+      fill([](double x, double ratio) {
+        return 1.0 - sqrt(ratio) - ratio * portable::sin(10.0 * PI * x);
+      });
+    team.each(own.size(), [&](int k) {
+      const int i = own.begin + k;
+      points.F.data[2 * i] = firsts[k], points.F.data[2 * i + 1] = seconds[k],
+                        points.violation[i] = 0;
     });
   } else if (number == 4) {
     evaluate_rows(team, points, [&](const double* x, double* f) {
@@ -28,7 +38,7 @@ INLINE void zdt(Team& team, int number, Points points) {
   } else {
     evaluate_rows(team, points, [&](const double* x, double* f) {
       const double wave = squared(portable::sin(6.0 * PI * x[0])),
-                   g = 1.0 + 9.0 * sqrt(sqrt(mean_of_rest(f)));
+                   g = 1.0 + 9.0 * sqrt(sqrt(sum_of(1, n, [&](int v) { return x[v]; }) / (n - 1)));
       f[0] = 1.0 - portable::exp(-4.0 * x[0]) * (wave * wave * wave);
       f[1] = g * (1.0 - squared(f[0] / g));
     });
