@@ -45,13 +45,10 @@ def compile_for(architecture, source, options):
 
 
 if __name__ == "__main__":
-    from gpumoo._backends.cuda import COMPILE_OPTIONS
+    from gpumoo._backends.cuda import compile_options
     from gpumoo._backends.sources import device_source
 
-    found = [
-        compile_for(architecture, device_source(), COMPILE_OPTIONS)[1]
-        for architecture in ARCHITECTURES
-    ]
+    found = [compile_for(a, device_source(), compile_options(True))[1] for a in ARCHITECTURES]
     rows = [
         [
             f"`{name}`",

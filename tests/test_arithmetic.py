@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from gpumoo._ops import elementary
-from gpumoo._ops.exponent import Exponent
+from gpumoo._ops import elementary, rough
 from gpumoo._ops.random import philox, picked_sites
 
 U = np.random.default_rng(0).random(200_000)
@@ -48,19 +47,36 @@ def test_absolute_error(ours, theirs, reach):
     assert np.abs(ours(x) - theirs(x.astype(np.longdouble))).max() < 3e-16
 
 
-@pytest.mark.parametrize("eta", [0.0, 2.5, 15.0, 20.0, 30.0, 31.0])
-def test_powers_and_roots(eta):
-    x, exponent = np.append(U[:1000], [0, 1]), Exponent(eta)
-    np.testing.assert_allclose(exponent.power(x), x ** (eta + 1), rtol=1e-13)
-    np.testing.assert_allclose(exponent.root(x), x ** (1 / (eta + 1)), rtol=1e-14)
+@pytest.mark.parametrize(
+    ("ours", "theirs", "x"),
+    [
+        (rough.log2, np.log2, 2 ** (-60 * U - 1e-6)),
+        (rough.log2_of_1_plus, lambda x: np.log1p(x) / np.log(2), -(2 ** (-60 * U - 1e-6))),
+        (rough.exp2_minus_1, lambda x: np.expm1(x * np.log(2)), 64 * U - 40),
+        (rough.exp2_minus_1, lambda x: np.expm1(x * np.log(2)), -(2 ** (-100 * U))),
+    ],
+)
+def test_relative_error_in_float32(ours, theirs, x):
+    x = x.astype(np.float32)
+    assert np.abs(ours(x) / theirs(x.astype(float)) - 1).max() < 1e-5
+
+
+@pytest.mark.parametrize("eta", [0.0, 2.5, 15.0, 20.0, 30.0, 31.0, 1e4])
+def test_powers(eta):
+    x = np.append(U[:1000], [0, 1]).astype(np.float32)
+    with np.errstate(under="ignore"):
+        np.testing.assert_allclose(
+            rough.Exponent(eta).power(x), x.astype(float) ** (eta + 1), atol=5e-6, rtol=0
+        )
 
 
 @np.errstate(divide="ignore")
-def test_sites_are_picked_with_their_probability():
-    rng = np.column_stack([np.arange(4000), np.zeros(4000)]).astype(np.uint64)
-    run, site, _ = picked_sites(rng, 0, 50, np.tile([0, 0.02, 0.5, 1], 1000))
+@pytest.mark.parametrize("shape", [(5, 10), (5, 2000)], ids=["one segment", "three"])
+def test_sites_are_picked_with_their_probability(shape):
+    rng = np.column_stack([np.arange(400), np.zeros(400)]).astype(np.uint64)
+    run, site, _ = picked_sites(rng, 0, shape, np.tile([0, 0.02, 0.5, 1], 100))
+    a_bin = shape[1] // 10
     for k, probability in enumerate([0, 0.02, 0.5, 1]):
-        share = np.bincount(site[run % 4 == k], minlength=50) / 1000
-        assert np.abs(share - probability).max() <= 4 * np.sqrt(
-            probability * (1 - probability) / 1000
-        )
+        share = np.bincount(site[run % 4 == k] // a_bin, minlength=50) / (100 * a_bin)
+        spread = np.sqrt(probability * (1 - probability) / (100 * a_bin))
+        assert np.abs(share - probability).max() <= 4 * spread

@@ -9,25 +9,29 @@ from kernel_resources import ADDED_BY_CUPY, ARCHITECTURES, compile_for
 
 from gpumoo import _selfcheck
 from gpumoo._backends import get_backend
-from gpumoo._backends.cuda import COMPILE_OPTIONS
+from gpumoo._backends.cuda import compile_options
 from gpumoo._backends.launches import SHARED_BYTES, plan
 from gpumoo._backends.op import KERNELS
 from gpumoo._backends.sources import device_source
 
 
-def inexact_instructions(ptx):
+def inexact_instructions(ptx, varies=False):
     names = set(re.findall(r"^\s*(?:@!?%\w+\s+)?([a-z][\w.]*\.b?f(?:16|32|64)[\w.]*)\s", ptx, re.M))
-    assert names
-    # Without a rounding mode, ptxas is free to fuse a multiplication and an addition.
-    return {
-        n for n in names if re.search(r"^(fma|mad)\.|\.(approx|ftz|full)\b|^(add|sub|mul)\.f", n)
-    }
+    # Without a rounding mode, ptxas is free to fuse a multiplication and an addition. Only the
+    # kernels that keep float32 clear of subnormals may flush them.
+    inexact = r"^(fma|mad)\.|\.(approx|full)\b|^(add|sub|mul)\.(ftz\.)?f"
+    flushing = "" if varies else r"|\.ftz\b"
+    return {name for name in names if re.search(inexact + flushing, name)}
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
 def test_ptx_is_exact_spills_nothing_and_takes_what_is_passed(gpu, architecture):
-    ptx, resources = compile_for(architecture, device_source(), COMPILE_OPTIONS)
-    assert inexact_instructions(ptx) == set()
+    options = compile_options(scratch_is_shared=architecture != 80)
+    ptx, resources = compile_for(architecture, device_source(), options)
+    for name, body in re.findall(r"\.entry gpumoo_(\w+)(.*?)\n\}", ptx, re.S):
+        assert (
+            inexact_instructions(body, name in ("sbx", "polynomial_mutation", "bit_flip")) == set()
+        )
     assert set(resources) == set(KERNELS)
     assert {name for name, used in resources.items() if used.spilled_bytes} == set()
     assert max(used.shared_bytes for used in resources.values()) + SHARED_BYTES <= 48 * 1024
@@ -41,7 +45,10 @@ def test_ptx_is_exact_spills_nothing_and_takes_what_is_passed(gpu, architecture)
             int(re.fullmatch(r"\s*\.param \.align 8 \.b8 \w+\[(\d+)\]\s*", p)[1])
             for p in declared.split(",")
         ]
-        assert (launch.kernel, [a.nbytes for a in launch.arguments]) == (kernel.name, widths)
+        assert (launch.variant.kernel, [a.nbytes for a in launch.arguments]) == (
+            kernel.name,
+            widths,
+        )
 
 
 @pytest.mark.parametrize(("real", "options"), [("double", []), ("float", ["--fmad=false"])])

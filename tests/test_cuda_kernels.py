@@ -1,7 +1,6 @@
 """The device branch of every kernel, on the test device: as PTX, and under the sanitizers."""
 
 import json
-import re
 import subprocess
 import sys
 
@@ -40,6 +39,15 @@ def test_every_op_and_algorithm_gives_numpys_bits(machine):
     check_every_kernel(machine)
 
 
+def test_so_does_every_op_when_cut_into_many_blocks_and_launches(machine, monkeypatch):
+    monkeypatch.setattr(launches, "WORK_A_BLOCK", 64)
+    backend, numpy = get_backend("cuda"), get_backend("numpy")
+    for name, calls in _selfcheck.reference().calls.items():
+        for call in [call for call in calls if call.rows < 100][:3]:
+            found, wanted = _selfcheck.run_copy(call, backend), _selfcheck.run_copy(call, numpy)
+            assert _selfcheck.same_bits(found, wanted), name
+
+
 @pytest.mark.parametrize(
     ("sanitizer", "threads", "order", "shared_bytes"),
     [
@@ -52,47 +60,48 @@ def test_the_same_under_the_sanitizers(
     machine, sanitizer, threads, order, shared_bytes, monkeypatch
 ):
     monkeypatch.setattr(launches, "SHARED_BYTES", shared_bytes)
-    monkeypatch.setattr(launches, "BLOCK_SIZE", threads)
+    monkeypatch.setattr(launches, "MOST_THREADS", threads)
     with sanitized(machine, device_source(), sanitizer, order):
         check_every_kernel(machine)
 
 
-def broken(old, new, kernel="rank"):
+def broken(old, new, kernel="rank_and_crowd"):
     assert device_source(kernel).count(old) == 1
     return device_source(kernel).replace(old, new)
 
 
-def finding_of(machine, backend="cuda"):
+def finding_of(machine, backend="cuda", n_obj=3):
     with pytest.raises(RuntimeError):
-        gpumoo.rank(np.random.default_rng(0).random((3, 100, 3)), backend=backend)
-    return machine.faults.pop()
+        gpumoo.crowding(np.random.default_rng(0).random((3, 100, n_obj)), backend=backend)
+    finding = machine.faults[0]
+    machine.faults.clear()
+    return finding
 
 
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize(
-    ("sanitizer", "old", "new", "finding"),
+    ("sanitizer", "n_obj", "old", "new", "finding"),
     [
-        ("thread", "sync();  // ends each", "", "data race"),
-        ("thread", "waiting = __syncthreads_or(waiting);", "", "data race|divergent barrier"),
+        ("thread", 3, "sync();  // ends each", "", "data race"),
+        ("thread", 2, "__syncwarp();  // all have read their entries", "", "data race"),
+        ("thread", 3, "sync();  // ends exchange", "", "data race"),
         (
             "address",
-            "team.each(F.rows, [&](int i) { ranks[i] = 0;",
-            "team.each(F.rows + 1, [&](int i) { ranks[i] = 0;",
+            3,
+            "ranks[order[place]] =",
+            "ranks[order[place] + 1] =",
             "heap-buffer-overflow",
         ),
-        (
-            "address",
-            "keys[column * POINTS + j] =",
-            "keys[column * POINTS + j + 4096] =",
-            "use-after-poison",
-        ),
-        ("address", "1u << i % 32);", "1u << i);", "shift exponent"),
+        ("address", 3, "runs[place] = key;", "runs[place + 4096] = key;", "use-after-poison"),
+        ("address", 3, "(1u << lane()) - 1", "(1u << lane() + 1) / 2 - 1", "shift exponent"),
     ],
 )
-def test_the_sanitizers_catch_a_broken_kernel(machine, sanitizer, old, new, finding):
+def test_the_sanitizers_catch_a_broken_kernel(machine, sanitizer, n_obj, old, new, finding):
     with sanitized(machine, broken(old, new), sanitizer):
-        assert re.search(finding, finding_of(machine))
+        assert finding in finding_of(machine, n_obj=n_obj)
 
 
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize(
     ("old", "new", "finding"),
     [
@@ -112,8 +121,8 @@ def test_the_device_catches_a_broken_kernel(machine, old, new, finding, monkeypa
     assert finding in finding_of(machine, backend)
 
 
-def test_a_chain_of_thousands_of_fronts_with_one_wait(machine):
-    places = np.random.default_rng(0).permutation(5_000)
+def test_a_chain_of_fifty_thousand_fronts_with_one_wait(machine):
+    places = np.random.default_rng(0).permutation(50_000)
     get_backend("cuda")
     machine.forget()
     assert np.array_equal(gpumoo.rank(np.column_stack([places, places]), backend="cuda"), places)

@@ -189,3 +189,25 @@ def test_niching_serves_the_emptiest_niche_and_its_closest_member_first(backend)
         score = apply(niching, backend, seed, **case, directions=2, keep=4, score=[0] * 6)["score"]
         first, second, *_ = 2 + np.argsort(-score[2:])
         assert first == 4 and second in (3, 5)
+
+
+@pytest.mark.parametrize("size", [1e-310, 1e-300, 1e-40, 1, 1e40, 1e299])
+def test_variation_is_the_same_at_any_scale(backend, size):
+    """float32 holds none of these lengths but one, and CUDA flushes its subnormals."""
+
+    def vary(scale, backend):
+        X = scale * np.random.default_rng(0).random((40, 3)) ** [1, 8, 200]
+        case = {"lower": [0] * 3, "upper": [scale] * 3, "probability": 1, "eta": 20, "X": X}
+        parents = np.arange(40).reshape(20, 2)
+        children = apply(sbx, backend, parents=parents, children=X, **case)["children"]
+        return np.concatenate([children, apply(polynomial_mutation, backend, **case)["X"]])
+
+    assert np.array_equal(vary(size, backend), vary(size, "numpy"))
+    if size > 1e-308:  # below, a double itself has too few digits
+        np.testing.assert_allclose(vary(size, backend) / size, vary(1, backend), atol=1e-6)
+
+
+def test_mutation_keeps_closing_in_on_a_bound():
+    X = np.full((2000, 1), 1e-12)
+    moved = apply(polynomial_mutation, lower=[0], upper=[1], probability=1, eta=20, X=X)["X"]
+    assert stats.kstest(moved[moved < 1e-12] / 1e-12, "uniform").pvalue > 0.01

@@ -112,7 +112,15 @@ def test_the_threads_work_in_a_forked_child():
 
 
 def test_each_kernel_is_declared_in_python_with_the_same_parameters():
-    types = {"f8": "double", "i4": "int", "i8": "i64", "u8": "u64", "u1": "u8", "b1": "bool"}
+    types = {
+        "f8": "double",
+        "i4": "int",
+        "i8": "i64",
+        "u8": "u64",
+        "u1": "u8",
+        "u4": "u32",
+        "b1": "bool",
+    }
     types |= {"int": "int", "rng": "Rng", "points": "Points", "fronts": "Fronts"}
     source = device_source()
     assert sorted(re.findall(r"^KERNEL\((\w+)\)", source, re.M)) == sorted(KERNELS)

@@ -1,5 +1,7 @@
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
+import bench_sorting
 import moocore
 import numpy as np
 import pytest
@@ -171,3 +173,35 @@ def test_crowding_of_large_fronts_with_repeats(backend):
     assert np.array_equal(
         gpumoo.crowding(F, backend=backend), brute_crowding(F, moocore.pareto_rank(F))
     )
+
+
+@pytest.mark.parametrize("n_obj", [1, 2, 3])
+@pytest.mark.parametrize("kind", ["uniform", "one front", "ties", "chain"])
+def test_threads_that_share_a_sweep_agree_with_one(n_obj, kind, monkeypatch):
+    F, results = bench_sorting.points(kind, (140_000, n_obj)), []
+    for threads in ("1", "2", "4"):
+        monkeypatch.setenv("GPUMOO_THREADS", threads)
+        results.append([gpumoo.rank(F), gpumoo.nondominated(F)])
+    assert np.array_equal(results[0], results[1]) and np.array_equal(results[0], results[2])
+
+
+@pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, 1), (-1, -1)])
+def test_long_staircases_that_grow_at_either_end(signs):
+    i, noise = np.arange(3000.0), np.random.default_rng(0).integers(0, 300, (3000, 3))
+    F = np.column_stack([i, signs[0] * i, signs[1] * i]) + noise * (i[:, None] % 50 == 0)
+    assert np.array_equal(gpumoo.rank(F), moocore.pareto_rank(F))
+
+
+@given(seed=st.integers(0, 999), n=st.integers(20, 260), n_obj=st.integers(2, 3))
+def test_values_that_differ_only_in_their_last_digits(backend, seed, n, n_obj):
+    generator = np.random.default_rng(seed)
+    F = generator.integers(0, 4, (n, n_obj)) + 1e-15 * generator.integers(0, 30, (n, n_obj))
+    ranks = brute_rank(F)
+    assert np.array_equal(gpumoo.rank(F, backend=backend), ranks)
+    np.testing.assert_allclose(gpumoo.crowding(F, backend=backend), brute_crowding(F, ranks))
+
+
+def test_threads_can_sort_sets_of_one_shape_at_once():
+    sets = np.random.default_rng(0).random((400, 200, 3))
+    with ThreadPoolExecutor(4) as pool:
+        assert np.array_equal(list(pool.map(gpumoo.rank, sets)), gpumoo.rank(sets))

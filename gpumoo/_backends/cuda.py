@@ -3,6 +3,7 @@
 import functools
 import weakref
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,8 +11,9 @@ import numpy as np
 from .._checks import Array
 from .arrays import device_of, to_host
 from .base import Backend, BackendUnavailable, Program
+from .cpu import thread_count
 from .gpu import explain, gpu
-from .launches import Launch, plan
+from .launches import Launch, Variant, plan
 from .op import Call, Kernel
 from .sources import device_source
 
@@ -32,7 +34,7 @@ class CudaBackend(Backend):
     def __init__(self, device: int) -> None:
         self.device, self._gpu = device, gpu(device)
         self._cupy = self._gpu.cupy
-        self._function = functools.cache(self._compile)
+        self._functions: dict[Variant, Any] = {}
         try:
             self._properties = self._cupy.cuda.runtime.getDeviceProperties(device)
             values = self.zeros((1, 3), np.int32)
@@ -48,10 +50,19 @@ class CudaBackend(Backend):
                 "its driver or hardware may be faulty"
             )
 
-    def _compile(self, name: str, scratch_is_shared: bool) -> Any:
-        options = compile_options(scratch_is_shared)
-        module = self._cupy.RawModule(code=device_source(name), options=options)
-        return module.get_function(f"gpumoo_{name}")
+    def _compile(self, variant: Variant) -> Any:
+        self._cupy.cuda.runtime.setDevice(self.device)  # this is a thread of our own
+        source, options = device_source(variant.kernel), compile_options(variant.scratch_is_shared)
+        module = self._cupy.RawModule(code=source, options=options)
+        return module.get_function(f"gpumoo_{variant.kernel}")
+
+    def _plan(self, calls: Iterable[Call]) -> tuple[list[Launch], Any]:
+        """Also compiles the kernels that are new, side by side."""
+        launches, arrays = plan(calls, self)
+        if new := list({launch.variant for launch in launches} - self._functions.keys()):
+            with ThreadPoolExecutor(thread_count()) as pool:
+                self._functions.update(zip(new, pool.map(self._compile, new)))
+        return launches, arrays
 
     def describe(self) -> str:
         name, memory = self._properties["name"].decode(), self._properties["totalGlobalMem"]
@@ -93,12 +104,10 @@ class CudaBackend(Backend):
         return self.within(ask)
 
     def _launch(self, launches: list[Launch]) -> None:
-        for *kernel, blocks, threads, shared_bytes, arguments in launches:
-            self._function(*kernel)((blocks,), (threads,), arguments, shared_mem=shared_bytes)
+        for variant, blocks, threads, shared_bytes, arguments in launches:
+            self._functions[variant]((blocks,), (threads,), arguments, shared_mem=shared_bytes)
 
     def _capture(self, launches: list[Launch]) -> Any:
-        for launch in launches:
-            self._function(*launch[:2])  # a module must not load during a capture
         stream = self._cupy.cuda.Stream(non_blocking=True).use()
         stream.begin_capture()
         try:
@@ -109,11 +118,11 @@ class CudaBackend(Backend):
 
     def run(self, *calls: Call) -> None:
         # CuPy's pool reuses memory in stream order, so the arrays may go once all is queued.
-        launches, _arrays = plan(calls, self)
+        launches, _arrays = self._plan(calls)
         self.within(lambda: self._launch(launches))
 
     def record(self, calls: Iterable[Call]) -> Program:
-        launches, arrays = plan(calls, self)
+        launches, arrays = self._plan(calls)
         # Short steps would otherwise wait for Python between graphs.
         many = _STEPS_A_GRAPH if len(launches) <= 32 else 1
         graphs = {n: self.within(functools.partial(self._capture, launches * n)) for n in {1, many}}

@@ -24,9 +24,15 @@ _ALIGNMENT_BYTES = 192  # lost in scratch, where each array starts at a multiple
 _pack_place = struct.Struct("=Qq5I4x").pack
 
 
-class Launch(NamedTuple):
+class Variant(NamedTuple):
+    """What is compiled at once."""
+
     kernel: str
     scratch_is_shared: bool
+
+
+class Launch(NamedTuple):
+    variant: Variant
     blocks: int
     threads: int
     shared_bytes: int
@@ -86,12 +92,12 @@ class _Layout:
         call, blocks = self.call, self.call.runs * self.parts
         arguments = _by_value(pack_arguments(call, lambda array: array.data.ptr))
         address, shared_bytes = (0, self.scratch) if self.in_shared else (workspace, 0)
-        kernel, threads = (call.kernel.name, self.in_shared), _threads(self.work_at_once)
+        variant, threads = Variant(call.kernel.name, self.in_shared), _threads(self.work_at_once)
         for turn, first in itertools.product(range(self.passes), range(0, blocks, self.at_once)):
             position = *divmod(first, self.parts), self.parts, turn, self.passes
             place = _by_value(_pack_place(address, self.scratch, *position))
             count = min(self.at_once, blocks - first)
-            yield Launch(*kernel, count, threads, shared_bytes, (place, arguments))
+            yield Launch(variant, count, threads, shared_bytes, (place, arguments))
 
 
 def plan(calls: Iterable[Call], backend: Backend) -> tuple[list[Launch], Any]:

@@ -22,7 +22,7 @@ MATING = {
 
 def _scratch(s: Sizes) -> int:
     odd = s.pairs < s.k < 2 * s.pairs
-    return s.share * ((12 if odd else 4) * s.var + 8 * (s.var // 16 + 1)) + 32
+    return s.share * ((12 if odd else 4) * s.var + 12 * (s.var // 16 + 1)) + 32
 
 
 @op(

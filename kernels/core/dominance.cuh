@@ -6,13 +6,13 @@
 template <class Count>
 INLINE bool pareto_dominates(const double* a, const double* b, Count objectives) {
   bool better = false, worse = false;
-  for (int m = 0; m < objectives; ++m) better |= a[m] < b[m], worse |= b[m] < a[m];
+  ROLLED for (int m = 0; m < objectives; ++m) better |= a[m] < b[m], worse |= b[m] < a[m];
   return better & !worse;
 }
 
 template <class Count> INLINE bool same_point(const double* a, const double* b, Count objectives) {
   bool same = true;
-  for (int m = 0; m < objectives; ++m) same &= a[m] == b[m];
+  ROLLED for (int m = 0; m < objectives; ++m) same &= a[m] == b[m];
   return same;
 }
 

@@ -67,7 +67,7 @@ template <class Count> struct Update : Fronts {
   // that dominates it or is dominated by it, and in a look-up at an equal one.
   INLINE Probe locate(const double* point, double excess, int search, bool stop_at_equal) {
     Probe target{fronts, -1};
-    for (int low = 0, high = fronts - 1; low <= high;) {
+    ROLLED for (int low = 0, high = fronts - 1; low <= high;) {
       const int k = search == LINEAR ? low : (low + high + (search == LEFT_TREE)) / 2;
       const Range members = front(k);
       const auto is_equal = [&](int row) {
@@ -98,7 +98,7 @@ template <class Count> struct Update : Fronts {
     // Nothing feasible is dominated outside the box that starts at their best corner.
     team.each(objectives, [&](int m) {
       double best = F[rows[0]][m];
-      for (int i = 1; i < row_count; ++i) best = lesser(best, F[rows[i]][m]);
+      ROLLED for (int i = 1; i < row_count; ++i) best = lesser(best, F[rows[i]][m]);
       corner[m] = best;
     });
     const int reached = team.compact(
@@ -106,7 +106,7 @@ template <class Count> struct Update : Fronts {
         [&](int j) {
           const int row = order[members.begin + j];
           bool inside = true;
-          for (int m = 0; m < objectives; ++m) inside &= corner[m] <= F[row][m];
+          ROLLED for (int m = 0; m < objectives; ++m) inside &= corner[m] <= F[row][m];
           return inside | (violation[row] > 0);
         },
         reordered);

@@ -32,7 +32,7 @@ struct GridArchive {
   // Lays 2^depth cells an objective over the finite range of the members and two outsiders.
   INLINE void lay_grid(const double* first, const double* second) {
     const double divisions = double(1 << depth);
-    for (int m = 0; m < members.F.cols; ++m) {
+    ROLLED for (int m = 0; m < members.F.cols; ++m) {
       team.each(capacity, [&](int row) { values[row] = members.F[row][m]; });
       team.once([&] { values[capacity] = first[m], values[capacity + 1] = second[m]; });
       const Extent extent = finite_extent(team, cells.cols, [&](int row) { return values[row]; });
@@ -50,7 +50,7 @@ struct GridArchive {
 
   INLINE int members_beside(int outsider) {
     team.each(capacity, [&](int row) { table[row] = holds(row); });
-    for (int w = 0; w < cells.rows; ++w) {
+    ROLLED for (int w = 0; w < cells.rows; ++w) {
       const int *word = cells[w], own = word[capacity + outsider];
       team.each(capacity, [&](int row) { table[row] &= word[row] == own; });
     }
@@ -68,10 +68,9 @@ struct GridArchive {
     };
     team.each(slots, [&](int slot) { table[slot] = -1; });
     team.each(capacity, [&](int row) { crowd[row] = keeper[row] = 0; });
-    for (int w = 0; w < cells.rows; ++w)
-      team.each(capacity, [&](int row) {
-        keeper[row] = int((u32(keeper[row]) + cells[w][row]) * 0x9E3779B1u);
-      });
+    ROLLED for (int w = 0; w < cells.rows; ++w) team.each(capacity, [&](int row) {
+      keeper[row] = int((u32(keeper[row]) + cells[w][row]) * 0x9E3779B1u);
+    });
     team.each(capacity, [&](int row) {
       int slot = below(keeper[row], slots), holder;
       while (!share_cell(holder = team.claim(&table[slot], row), row))
@@ -96,7 +95,7 @@ struct GridArchive {
     const double *point = points.F[i], excess = points.violation[i];
     if (excess == infinity()) return DOMINATED;
     int blocker = capacity, beaten = 0;
-    unrolled(members.F.cols, [&](auto objectives) {
+    unrolled_on_cpu(members.F.cols, [&](auto objectives) {
       blocker = team.first(capacity, [&](int row) {
         const double *member = members.F[row], own = members.violation[row];
         return dominates(member, own, point, excess, objectives) |
@@ -113,7 +112,7 @@ struct GridArchive {
     if (blocker < capacity) return dominates(members, blocker, points, i) ? DOMINATED : INDIFFERENT;
     team.each(beaten, [&](int k) {
       members.violation[table[k]] = infinity();
-      for (int m = 0; m < members.F.cols; ++m) members.F[table[k]][m] = infinity();
+      ROLLED for (int m = 0; m < members.F.cols; ++m) members.F[table[k]][m] = infinity();
     });
     int slot = team.first(capacity, [&](int row) { return !holds(row); });
     if (slot == capacity) slot = choose_victim(point, rng.draw(VICTIM, i).a);

@@ -117,3 +117,12 @@ template <class Body> INLINE void unrolled(int count, Body body) {
   if (count == 3) return body(Constant<3>{});
   body(count);
 }
+
+// For a long body, where three copies would cost a GPU more in compiling than they save.
+template <class Body> INLINE void unrolled_on_cpu(int count, Body body) {
+#ifdef GPUMOO_DEVICE
+  body(count);
+#else
+  unrolled(count, body);
+#endif
+}

@@ -67,7 +67,7 @@ INLINE void crowding(Team& team, Matrix<const double> F, Vector<const int> ranks
   const auto gather = [&](int m) {
     team.each(n, [&](int place) { sorted[place] = F[order[place]][m]; });
   };
-  for (int m = 0; m < F.cols; ++m) {
+  ROLLED for (int m = 0; m < F.cols; ++m) {
     if (m == 1 && F.cols == 2 && (gather(m), mirror(team, n, order, value, front_of, places))) {
       team.each(n, [&](int place) { spare[places[place]] = order[place]; });
       order = spare;

@@ -43,13 +43,13 @@ template <class Update> INLINE void cascade_down(Update& u, int k, int dropping,
 
 INLINE void levels_insert(Team& team, Vector<const double> point, double violation, int search,
                           Fronts arrays) {
-  unrolled(point.size, [&](auto objectives) {
+  unrolled_on_cpu(point.size, [&](auto objectives) {
     Update<decltype(objectives)> u(team, arrays, objectives);
     if (u.size >= u.order.size) return;
     const Probe target = u.locate(point.data, violation, search, false);
     const int row = u.size++, k = target.front;
     team.once([&] {
-      for (int m = 0; m < objectives; ++m) u.F[row][m] = point[m];
+      ROLLED for (int m = 0; m < objectives; ++m) u.F[row][m] = point[m];
       u.violation[row] = violation, u.ranks[row] = k;
       u.order[row] = row;  // its place for now, and for good in a new last front
       if (k == u.fronts) u.starts[k + 1] = u.size;
@@ -103,7 +103,7 @@ template <class Update> INLINE void cascade_up(Update& u, int k, const int* left
 }
 
 INLINE void levels_remove(Team& team, Vector<const int> leaver, Fronts arrays) {
-  unrolled(arrays.F.cols, [&](auto objectives) {
+  unrolled_on_cpu(arrays.F.cols, [&](auto objectives) {
     Update<decltype(objectives)> u(team, arrays, objectives);
     const auto place_of = [&](int row) {
       const Range members = u.front(u.ranks[row]);
@@ -117,7 +117,7 @@ INLINE void levels_remove(Team& team, Vector<const int> leaver, Fronts arrays) {
     if (row != last) {
       const int place = place_of(last);
       team.once([&] {
-        for (int m = 0; m < objectives; ++m) u.F[row][m] = u.F[last][m];
+        ROLLED for (int m = 0; m < objectives; ++m) u.F[row][m] = u.F[last][m];
         u.violation[row] = u.violation[last], u.ranks[row] = u.ranks[last], u.order[place] = row;
       });
     }

@@ -17,7 +17,7 @@ INLINE void nearest(Team& team, Matrix<const double> F, Matrix<const double> oth
     team.each(columns.cols / LANES, [&](int group) {
       const Lanes zero{}, skipped = skip_own_row ? lanes_at(rows + group * LANES) : zero - 1.0;
       Lanes best = lanes_at(least + group * LANES), row = zero + double(sources.begin);
-      for (int j = sources.begin; j < sources.end; ++j, row += 1.0) {
+      ROLLED for (int j = sources.begin; j < sources.end; ++j, row += 1.0) {
         Lanes total = row == skipped ? zero + infinity() : zero;
         for (int m = 0; m < objectives; ++m)
           total += term(others[j][m] - lanes_at(columns[m] + group * LANES), zero);

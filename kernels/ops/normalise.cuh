@@ -3,17 +3,18 @@
 
 // Solves A b = 1 by Gauss-Jordan elimination with row pivoting. The right side is A's last column.
 INLINE void solve_for_ones(Matrix<double> A) {
-  for (int c = 0; c < A.rows; ++c) {
+  ROLLED for (int c = 0; c < A.rows; ++c) {
     int pivot = c;
-    for (int r = c + 1; r < A.rows; ++r) pivot = fabs(A[r][c]) > fabs(A[pivot][c]) ? r : pivot;
+    ROLLED for (int r = c + 1; r < A.rows; ++r) pivot =
+        fabs(A[r][c]) > fabs(A[pivot][c]) ? r : pivot;
     const double divisor = A[pivot][c];
-    for (int j = 0; j < A.cols; ++j) {
+    ROLLED for (int j = 0; j < A.cols; ++j) {
       const double value = A[pivot][j];
       A[pivot][j] = A[c][j], A[c][j] = value / divisor;
     }
-    for (int r = 0; r < A.rows; ++r) {
+    ROLLED for (int r = 0; r < A.rows; ++r) {
       const double factor = A[r][c];
-      for (int j = 0; j < A.cols && r != c; ++j) A[r][j] -= factor * A[c][j];
+      ROLLED for (int j = 0; j < A.cols && r != c; ++j) A[r][j] -= factor * A[c][j];
     }
   }
 }
@@ -44,7 +45,7 @@ struct Contenders {
 
   INLINE void measure(const double* ideal, const double* scale) const {
     team.each(count, [&](int k) { largest[k] = second[k] = 0; });
-    for (int m = 0; m < F.cols; ++m) {
+    ROLLED for (int m = 0; m < F.cols; ++m) {
       double* const values = scaled[m];
       const double origin = ideal[m], unit = scale[m];
       team.each(count, [&](int k) { values[k] = at(k)[m]; });
@@ -75,7 +76,7 @@ INLINE void normalise(Team& team, Matrix<const double> F, Vector<const double> v
   const auto worst_of = [&](int m, auto counts) {
     return most(team, pool.count, [&](int k) { return counts(k) ? pool.at(k)[m] : ideal[m]; });
   };
-  for (int m = 0; m < M; ++m) {
+  ROLLED for (int m = 0; m < M; ++m) {
     const double worst = worst_of(m, [](int) { return true; });
     team.once([&] {
       pool_range[m] = worst > ideal[m] ? worst - ideal[m] : 1.0;
@@ -87,12 +88,12 @@ INLINE void normalise(Team& team, Matrix<const double> F, Vector<const double> v
   pool.measure(ideal.data, scale.data);
   team.each(M, [&](int axis) {
     double& held = plane[axis][M] = 0;
-    for (int m = 0; m < M; ++m) {
+    ROLLED for (int m = 0; m < M; ++m) {
       const double value = (extremes[axis][m] - ideal[m]) / scale[m];
       held = greater(held, m == axis ? value : off_axis(value));
     }
   });
-  for (int axis = 0; axis < M; ++axis) {
+  ROLLED for (int axis = 0; axis < M; ++axis) {
     team.each(pool.count, [&](int k) { achievements[k] = pool.achievement(k, axis); });
     const int best = first_least(team, pool.count, [&](int k) { return achievements[k]; });
     const double* winner = achievements[best] <= plane[axis][M] ? pool.at(best) : extremes[axis];
@@ -100,7 +101,7 @@ INLINE void normalise(Team& team, Matrix<const double> F, Vector<const double> v
   }
 
   team.once([&] {
-    for (int axis = 0; axis < M; ++axis) plane[axis][M] = 1;
+    ROLLED for (int axis = 0; axis < M; ++axis) plane[axis][M] = 1;
     solve_for_ones(plane);
   });
   const auto intercept = [&](int m) { return 1.0 / plane[m][M]; };
@@ -108,7 +109,7 @@ INLINE void normalise(Team& team, Matrix<const double> F, Vector<const double> v
         return !(is_finite(intercept(m)) & (intercept(m) > TINY * pool_range[m]));
       }))
     return team.each(M, [&](int m) { scale[m] = lesser(intercept(m), pool_range[m]); });
-  for (int m = 0; m < M; ++m) {
+  ROLLED for (int m = 0; m < M; ++m) {
     const double range = worst_of(m, [&](int k) { return ranks[pool.rows[k]] == 0; }) - ideal[m];
     team.once([&] { scale[m] = range > TINY * pool_range[m] ? range : pool_range[m]; });
   }

@@ -35,8 +35,8 @@ INLINE double biased(double y, double mean) {
 
 INLINE double nonseparable(const double* y, int n) {
   double total = 0;
-  for (int i = 0; i < n; ++i)
-    total += y[i] + 2.0 * sum_of(0, i, [&](int j) { return fabs(y[i] - y[j]); });
+  ROLLED for (int i = 0; i < n; ++i) total +=
+      y[i] + 2.0 * sum_of(0, i, [&](int j) { return fabs(y[i] - y[j]); });
   const int half = (n + 1) / 2;
   return unit(total / (half * (1.0 + 2 * (n - half))));
 }
@@ -44,26 +44,25 @@ INLINE double nonseparable(const double* y, int n) {
 // Transforms the n variables, of which the first k give the position. Returns how many remain.
 INLINE int transform(int number, double* y, int k, int n) {
   double others = 0;
-  if (number == 7 || number == 9)
-    for (int v = n - 1; v >= 0; --v) {
+  if (number == 7 || number == 9) ROLLED for (int v = n - 1; v >= 0; --v) {
       const double original = y[v];
       if (v < (number == 7 ? k : n - 1)) y[v] = biased(original, others / (n - 1 - v));
       others += original;
     }
-  if (number == 8)
-    for (int v = 0; v < n; ++v) {
+  if (number == 8) ROLLED for (int v = 0; v < n; ++v) {
       const double original = y[v];
       if (v >= k) y[v] = biased(original, others / v);
       others += original;
     }
-  for (int v = 0; v < n; ++v) {
+  ROLLED for (int v = 0; v < n; ++v) {
     if (number == 5 || (number == 9 && v < k)) y[v] = deceptive(y[v]);
     else if (number == 4 || number == 9) y[v] = multimodal(y[v], number == 4 ? 10.0 : 95.0);
     else if (v >= k) y[v] = linear(y[v]);
     if (number == 1) y[v] = unit(portable::pow(v >= k ? flat(y[v]) : y[v], 0.02));
   }
   if (number != 2 && number != 3) return n;
-  for (int pair = 0; pair < (n - k) / 2; ++pair) y[k + pair] = nonseparable(y + k + 2 * pair, 2);
+  ROLLED for (int pair = 0; pair < (n - k) / 2; ++pair) y[k + pair] =
+      nonseparable(y + k + 2 * pair, 2);
   return k + (n - k) / 2;
 }
 
@@ -93,14 +92,14 @@ INLINE void wfg(Team& team, int number, int k, Points all) {
   const Matrix<double> work{team.take<double>(i64(points.size()) * n), points.size(), n};
   team.each(points.size(), [&](int i) {
     double *y = work[i], *f = points.F[i];
-    for (int v = 0; v < n; ++v) y[v] = points.X[i][v] / (2.0 * (v + 1));
+    ROLLED for (int v = 0; v < n; ++v) y[v] = points.X[i][v] / (2.0 * (v + 1));
     const double distance = toolkit::reduce(number, y, k, toolkit::transform(number, y, k, n));
-    for (int m = 0; m + 1 < M; ++m) {
+    ROLLED for (int m = 0; m + 1 < M; ++m) {
       const double position = toolkit::reduce(number, y, m * group, (m + 1) * group);
       y[m] = number == 3 && m > 0 ? distance * (position - 0.5) + 0.5 : position;
     }
     toolkit::shape(number, y, M, f);
-    for (int m = 0; m < M; ++m) f[m] = distance + 2.0 * (m + 1) * f[m];
+    ROLLED for (int m = 0; m < M; ++m) f[m] = distance + 2.0 * (m + 1) * f[m];
     points.violation[i] = 0;
   });
 }

@@ -224,7 +224,6 @@ class Api:
     # Kernels
 
     def cuModuleLoadData(self, module, ptx):
-        self._machine.events["module"] += 1
         self._hand_out(module, _OnDevice(ctypes.string_at(ptx).decode(), self._machine.open()))
 
     def cuModuleUnload(self, module):
@@ -232,6 +231,7 @@ class Api:
 
     def cuModuleGetFunction(self, function, module, name):
         ptx, device = self._objects[module]
+        self._machine.events["function"] += ptx.count(".entry")
         try:
             kernel = Kernel(ptx, ctypes.string_at(name).decode(), self._machine.store)
         except KeyError:

@@ -171,17 +171,15 @@ template <class T> void define_memory(const std::string& type) {
   using V = typename T::Value;
   handlers["ld" + type] = [](Warp& warp, const Instruction& i, u32 lanes) {
     u64* const out = warp.out(i.operands[0]);
-    const u64* const address = warp.in(i.operands[1]);
-    for_lanes(lanes, [&](int l) { out[l] = *warp.reach<V>(i, address[l], READ); });
+    warp.access<V>(i, lanes, READ, [=](int l, V place) { out[l] = place; });
   };
   handlers["st" + type] = [](Warp& warp, const Instruction& i, u32 lanes) {
-    const u64 *const value = warp.in(i.operands[0]), *const address = warp.in(i.operands[1]);
-    for_lanes(lanes, [&](int l) { *warp.reach<V>(i, address[l], WRITE) = V(value[l]); });
+    const u64* const value = warp.in(i.operands[0]);
+    warp.access<V>(i, lanes, WRITE, [=](int l, V& place) { place = V(value[l]); });
   };
   const auto atomic = [&](std::string name, auto rule) {
     handlers["atom." + name + type] = [](Warp& warp, const Instruction& i, u32 lanes) {
-      for_lanes(lanes, [&](int l) {
-        V& place = *warp.reach<V>(i, warp.in(i.operands[1])[l], ATOMIC);
+      warp.access<V>(i, lanes, ATOMIC, [&](int l, V& place) {
         const V a = warp.in(i.operands[2])[l], b = warp.in(i.operands[3])[l];
         warp.out(i.operands[0])[l] = std::exchange(place, decltype(rule){}(place, a, b));
       });
@@ -271,7 +269,8 @@ inline void define_all() {
   define_conversion<Flushed, Type<double>>(".ftz.f32.f64");
   define_conversion<Flushed, Flushed>(".ftz.f32.f32");
   define<U64, U64>("mov", [](u64 a) { return a; });
-  define<U64, U64, U64, Pred>("selp", [](u64 a, u64 b, bool first) { return first ? a : b; });
+  define<U64, U64, U64, U64>("selp",
+                             [](u64 a, u64 b, u64 first) { return b ^ ((a ^ b) & -(first & 1)); });
   define<U32, U32, U32, U32>("shf.l.wrap.u32", [](u32 low, u32 high, u32 n) {
     return (u64(high) << 32 | low) << (n & 31) >> 32;
   });

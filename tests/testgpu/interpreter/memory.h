@@ -43,6 +43,7 @@ struct Region {
     if (!all) all = static_cast<Visitors*>(calloc(size / unit + 1, sizeof(Visitors)));
     for (u64 k = 0; k < count; k += unit) {
       u32* first = all[(address - begin + k) / unit].first;
+      if (first[access] == block) continue;
       for (int earlier : {READ, WRITE, ATOMIC})
         if (first[earlier] >= first_block && first[earlier] != block &&
             (earlier != access || access == WRITE))

@@ -59,15 +59,29 @@ struct Warp {
     return u32(lanes);
   }
 
-  template <class T> T* reach(const Instruction& instruction, u64 address, Access access) {
-    address += instruction.offset;
-    if (instruction.space == SHARED) address = block->shared.begin + u32(address);
-    if (instruction.space == PARAMETER) address += block->parameters.begin;
-    if (address & (instruction.alignment - 1)) throw Fault("misaligned address");
-    if (!recent->holds(address, sizeof(T))) recent = region_of(address, sizeof(T));
-    if (recent->device >= 0 && block->has_neighbours)
-      recent->visit(address, sizeof(T), access, block->number, block->first_of_launch);
-    return reinterpret_cast<T*>(address);
+  // Checks the accesses of an instruction's lanes, and calls body(lane, the place).
+  template <class T, class Body>
+  void access(const Instruction& instruction, u32 lanes, Access kind, Body body) {
+    const u64* const given = in(instruction.operands[1]);
+    const u64 kept = instruction.space == SHARED ? ~0u : ~0ull, offset = instruction.offset;
+    const u64 base = instruction.space == SHARED      ? block->shared.begin
+                     : instruction.space == PARAMETER ? block->parameters.begin
+                                                      : 0;
+    const u64 misaligned = instruction.alignment - 1;
+    u64 previous = 0, begin = 0, size = 0;
+    Region* watched = nullptr;
+    for_lanes(lanes, [&](int l) {
+      const u64 address = base + ((given[l] + offset) & kept);
+      if (address & misaligned) throw Fault("misaligned address");
+      if (address - begin >= size) {
+        if (!recent->holds(address, sizeof(T))) recent = region_of(address, sizeof(T));
+        begin = recent->begin, size = recent->size - sizeof(T) + 1;
+        watched = recent->device >= 0 && block->has_neighbours ? recent : nullptr;
+      }
+      if (watched && std::exchange(previous, address) != address)
+        watched->visit(address, sizeof(T), kind, block->number, block->first_of_launch);
+      body(l, *reinterpret_cast<T*>(address));
+    });
   }
 
   Region* region_of(u64 address, u64 count) const {
