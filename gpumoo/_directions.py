@@ -7,7 +7,7 @@ from math import comb
 import numpy as np
 
 from ._checks import Array
-from ._ops.common import ordered_sum, squared
+from ._ops.numerics.common import ordered_sum, squared
 
 
 def lattice(n_obj: int, partitions: int) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from . import _checks
 from ._backends import host_backend as _host_backend
 from ._backends.arrays import host_doubles as _doubles
-from ._ops import nearest as _op
+from ._ops.sorting import nearest as _op
 
 __all__ = ["gd", "hypervolume", "igd", "igd_plus", "spacing", "spread"]
 

@@ -16,7 +16,7 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR WIN32)
 endif()
 find_package(Threads REQUIRED)
 
-file(GLOB kernels CONFIGURE_DEPENDS ops/*.cuh problems/*.cuh)
+file(GLOB_RECURSE kernels CONFIGURE_DEPENDS ops/*.cuh problems/*.cuh)
 list(TRANSFORM kernels REPLACE "(.+)" "#include \"\\1\"\n")
 string(JOIN "" includes ${kernels})
 file(CONFIGURE OUTPUT every_kernel.h CONTENT "${includes}")

@@ -9,7 +9,7 @@ import bench_sweep
 import numpy as np
 from measuring import setting
 
-from gpumoo._experiments import plots
+from gpumoo import _plots as plots
 
 DOCS = Path(__file__).parents[1] / "docs"
 

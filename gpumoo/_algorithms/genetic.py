@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._backends.op import Call, Points
-from .._ops.bit_flip import bit_flip
-from .._ops.cull import cull
-from .._ops.one_point import one_point
-from .._ops.polynomial_mutation import polynomial_mutation
-from .._ops.replace import replace
-from .._ops.sbx import sbx
+from .._ops.survival.cull import cull
+from .._ops.survival.replace import replace
+from .._ops.variation.bit_flip import bit_flip
+from .._ops.variation.one_point import one_point
+from .._ops.variation.polynomial_mutation import polynomial_mutation
+from .._ops.variation.sbx import sbx
 from .base import Algorithm, Calls, Search, choice, count, number, probability
 from .batch import Batch
 

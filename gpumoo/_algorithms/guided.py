@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, doubles
-from .._ops.common import ordered_sum
+from .._ops.numerics.common import ordered_sum
 from .base import setting
 from .genetic import Genetic
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._checks import Array
 from .._directions import at_most, exactly, unit_length, usual_count
-from .._ops.common import ordered_sum, squared
-from .._ops.decomposition import neighbour_mating, update_subproblems
-from .._ops.ideal import update_ideal
+from .._ops.numerics.common import ordered_sum, squared
+from .._ops.survival.decomposition import neighbour_mating, update_subproblems
+from .._ops.survival.ideal import update_ideal
 from .base import Calls, Search, choice, count, number, probability
 from .batch import Batch
 from .genetic import GeneticSearch

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._backends.op import Points
-from .._ops.archive import archive_insert
-from .._ops.copy import copy
-from .._ops.dominator_count import dominator_count
-from .._ops.shared_fitness import shared_fitness
-from .._ops.universal_sampling import universal_sampling
+from .._ops.archive.grid_archive import archive_insert
+from .._ops.selection.shared_fitness import shared_fitness
+from .._ops.selection.universal_sampling import universal_sampling
+from .._ops.sorting.dominator_count import dominator_count
+from .._ops.step.copy import copy
 from .archiving import Archiving
 from .base import Calls, Search, count, number
 from .batch import Batch

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._ops.dominator_count import dominator_count
-from .._ops.nearest import EUCLIDEAN, nearest
-from .._ops.nrsga_fitness import nrsga_fitness
-from .._ops.rank import rank
-from .._ops.universal_sampling import universal_sampling
+from .._ops.selection.nrsga_fitness import nrsga_fitness
+from .._ops.selection.universal_sampling import universal_sampling
+from .._ops.sorting.dominator_count import dominator_count
+from .._ops.sorting.nearest import EUCLIDEAN, nearest
+from .._ops.sorting.rank import rank
 from .base import Calls, Search, count
 from .batch import Batch
 from .genetic import ElitistSearch, Genetic

@@ -3,8 +3,8 @@ NSGA-II" (2002)."""
 
 from dataclasses import dataclass
 
-from .._ops.rank_and_crowd import rank_and_crowd
-from .._ops.tournament import tournament
+from .._ops.selection.tournament import tournament
+from .._ops.sorting.rank_and_crowd import rank_and_crowd
 from .base import Calls, Search, count
 from .batch import Batch
 from .genetic import ElitistSearch, Genetic

@@ -7,11 +7,11 @@ import numpy as np
 
 from .._checks import Array
 from .._directions import at_most, unit_length, usual_count
-from .._ops.ideal import update_ideal
-from .._ops.niching import associate, niching
-from .._ops.normalise import normalise
-from .._ops.rank import rank
-from .._ops.tournament import tournament
+from .._ops.selection.tournament import tournament
+from .._ops.sorting.rank import rank
+from .._ops.survival.ideal import update_ideal
+from .._ops.survival.niching import associate, niching
+from .._ops.survival.normalise import normalise
 from .base import Calls, Search, count, number, probability
 from .batch import Batch
 from .genetic import ElitistSearch

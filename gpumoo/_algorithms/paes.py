@@ -4,8 +4,8 @@ strategy" (2000), in its (1+1) form."""
 from dataclasses import dataclass
 
 from .._backends.op import Points
-from .._ops.archive import archive_insert, paes_accept
-from .._ops.copy import copy
+from .._ops.archive.grid_archive import archive_insert, paes_accept
+from .._ops.step.copy import copy
 from .archiving import Archiving
 from .base import Calls, Search
 from .batch import Batch

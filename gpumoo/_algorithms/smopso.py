@@ -4,8 +4,8 @@ optimization"."""
 from dataclasses import dataclass
 
 from .._backends.op import Points
-from .._ops.archive import archive_insert
-from .._ops.swarm import fly, remember
+from .._ops.archive.grid_archive import archive_insert
+from .._ops.variation.swarm import fly, remember
 from .archiving import Archiving
 from .base import Calls, Search, count, number, probability
 from .batch import Batch

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._backends.op import Fronts
-from .._ops.crowding import crowding
-from .._ops.cull import cull
-from .._ops.fronts import SEARCHES
-from .._ops.levels import levels_build, levels_insert, levels_remove
-from .._ops.replace import replace
+from .._ops.sorting.crowding import crowding
+from .._ops.sorting.fronts import SEARCHES
+from .._ops.sorting.levels import levels_build, levels_insert, levels_remove
+from .._ops.survival.cull import cull
+from .._ops.survival.replace import replace
 from .base import Calls, Search, count
 from .batch import Batch
 from .genetic import Genetic

@@ -42,7 +42,7 @@ class Points(NamedTuple):
 
 
 class Fronts(NamedTuple):
-    """Points and their fronts, as kernels/core/fronts.cuh lays them out."""
+    """Points and their fronts, as kernels/ops/sorting/fronts.cuh lays them out."""
 
     F: Any
     violation: Any

@@ -30,7 +30,7 @@ def check_library_is_current() -> None:
     sources, installed = source_directory(), installed_directory()
     if sources == installed:
         return
-    for file in sources.glob("*/*.*"):
+    for file in sources.rglob("*.*"):
         built_from = installed / file.relative_to(sources)
         is_source = file.suffix in (".cuh", ".h", ".cpp")
         if is_source and not (built_from.exists() and built_from.read_bytes() == file.read_bytes()):

@@ -8,7 +8,7 @@ import numpy as np
 from .._backends import Cost, get_backend
 from .._backends.arrays import to_host
 from .._checks import MAX_POINTS, Array, objective_signs, one_of, whole_number
-from .._ops.fronts import SEARCHES
+from .._ops.sorting.fronts import SEARCHES
 from .._sorting.inputs import check_shapes, doubles_are_exact, host_array
 from .arrays import LevelArrays
 

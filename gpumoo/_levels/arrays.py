@@ -7,8 +7,14 @@ import numpy as np
 from .._backends import Backend
 from .._backends.op import Fronts
 from .._checks import Array
-from .._ops.levels import levels_build, levels_find, levels_insert, levels_read, levels_remove
-from .._ops.rank import rank
+from .._ops.sorting.levels import (
+    levels_build,
+    levels_find,
+    levels_insert,
+    levels_read,
+    levels_remove,
+)
+from .._ops.sorting.rank import rank
 
 
 class LevelArrays:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._backends.op import Allocate, Call, Kernel, Sizes
-from .common import sort_scratch
-from .copy import copy
+from .numerics.common import sort_scratch
+from .step.copy import copy
 
 TILE = 512  # the points that one block ranks
 ONE_BLOCK = 1024  # and the most that it sorts

@@ -13,11 +13,11 @@ from .._algorithms.batch import Batch
 from .._backends import Backend, Program
 from .._backends.op import Points
 from .._checks import Array
-from .._ops.admit import admit
-from .._ops.copy import copy
-from .._ops.initialise import initialise
-from .._ops.round_integers import round_integers
-from .._ops.tick import tick
+from .._ops.step.admit import admit
+from .._ops.step.copy import copy
+from .._ops.step.initialise import initialise
+from .._ops.step.tick import tick
+from .._ops.variation.round_integers import round_integers
 from .._problems import Benchmark, Problem
 from .arguments import RunShape
 from .interrupts import uninterrupted

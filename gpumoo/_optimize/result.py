@@ -10,7 +10,7 @@ import numpy as np
 from .._algorithms import Algorithm
 from .._backends.op import Points
 from .._checks import Array, GpumooWarning
-from .._ops.rank import in_first_front
+from .._ops.sorting.rank import in_first_front
 from .._problems import Problem
 
 

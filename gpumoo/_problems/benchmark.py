@@ -10,7 +10,7 @@ import numpy as np
 from .._backends import host_backend
 from .._backends.op import Call, Kernel, Points, op
 from .._checks import Array, one_of, whole_number
-from .._ops.common import greater, ordered_sum
+from .._ops.numerics.common import greater, ordered_sum
 from .problem import Problem
 
 BENCHMARKS: dict[str, Callable[..., "Benchmark"]] = {}

@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from .._checks import real_number, whole_number
-from .._ops.common import Array, Points, ordered_sum, squared
-from .._ops.elementary import PI, exp, power, sin
+from .._ops.numerics.common import Array, Points, ordered_sum, squared
+from .._ops.numerics.elementary import PI, exp, power, sin
 from .benchmark import Benchmark, benchmark, fill, problem_op, variables
 from .fronts import dense, evenly_along, front_among
 

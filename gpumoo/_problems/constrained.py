@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._ops.common import Array, Points, ordered_sum, squared
-from .._ops.elementary import PI, cos, sin
+from .._ops.numerics.common import Array, Points, ordered_sum, squared
+from .._ops.numerics.elementary import PI, cos, sin
 from .benchmark import Benchmark, benchmark, fill, problem_op, variables
 from .fronts import dense, front_among
 

@@ -5,8 +5,8 @@ import numpy as np
 
 from .._checks import whole_number
 from .._directions import unit_length
-from .._ops.common import Array, Points, ordered_sum, squared
-from .._ops.elementary import PI, cos, power, sin
+from .._ops.numerics.common import Array, Points, ordered_sum, squared
+from .._ops.numerics.elementary import PI, cos, power, sin
 from .benchmark import Benchmark, benchmark, fill, problem_op, product_shape
 from .fronts import dense, record_lows, scattered, simplex
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._checks import Array
 from .._directions import at_most, exactly
-from .._ops.rank import in_first_front
+from .._ops.sorting.rank import in_first_front
 from .problem import Problem
 
 

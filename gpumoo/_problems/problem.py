@@ -8,7 +8,7 @@ import numpy as np
 
 from .._backends.arrays import device_of, host_doubles, where_it_is
 from .._checks import MAX_OBJECTIVES, Array, flags, objective_signs, whole_number
-from .._ops.common import greater, ordered_sum
+from .._ops.numerics.common import greater, ordered_sum
 
 MAX_VARIABLES = 1_000_000
 _MAX_BOUND = 1e300  # leaves room for the sums and differences of variation

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._checks import whole_number
-from .._ops.common import Array, Points, ordered_sum, squared
-from .._ops.elementary import PI, cos, exp, sin
+from .._ops.numerics.common import Array, Points, ordered_sum, squared
+from .._ops.numerics.elementary import PI, cos, exp, sin
 from .benchmark import Benchmark, benchmark, fill, get_problem, problem_op
 from .fronts import dense, front_among
 from .problem import MAX_VARIABLES

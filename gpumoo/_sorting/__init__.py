@@ -6,11 +6,11 @@ import numpy as np
 
 from .._backends import Backend
 from .._backends.op import Call
-from .._ops.crowding import crowding as crowding_op
-from .._ops.dominance import dominance as dominance_op
-from .._ops.dominator_count import dominator_count as dominator_count_op
-from .._ops.rank import rank as rank_op
-from .._ops.rank_and_crowd import rank_and_crowd
+from .._ops.sorting.crowding import crowding as crowding_op
+from .._ops.sorting.dominance import dominance as dominance_op
+from .._ops.sorting.dominator_count import dominator_count as dominator_count_op
+from .._ops.sorting.rank import rank as rank_op
+from .._ops.sorting.rank_and_crowd import rank_and_crowd
 from . import costs
 from .dispatch import Job, compute
 from .inputs import Populations

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._backends import Backend
 from .._checks import MAX_OBJECTIVES, MAX_POINTS, Array, objective_signs, real_array
-from .._ops.rank import NO_VIOLATION
-from .._ops.widen import widen
+from .._ops.sorting.rank import NO_VIOLATION
+from .._ops.sorting.widen import widen
 
 _NONE_FOUND = np.iinfo(np.uint64).max
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from .. import _sorting
 from .._checks import Array, GpumooWarning
-from .._ops.common import finite_extent
+from .._ops.numerics.common import finite_extent
 from .objectives import Objectives
 
 
@@ -48,7 +48,7 @@ def _ends_in_totals(F: Array) -> bool:
 
 
 def _draw(objectives: Objectives, best: Array, path: Path) -> None:
-    from .._experiments import plots
+    from .. import _plots as plots
 
     F = objectives.F.astype(float)
     title = f"{best.sum():,} of {len(F):,} rows have rank 0"

@@ -1,10 +1,10 @@
 // The stages that spread the ops with a sort over many blocks. Most are those ops' own steps.
 #pragma once
-#include "../ops/crowding.cuh"
-#include "../ops/levels.cuh"
-#include "../ops/niching.cuh"
-#include "../ops/normalise.cuh"
-#include "../ops/nrsga_fitness.cuh"
+#include "../ops/selection/nrsga_fitness.cuh"
+#include "../ops/sorting/crowding.cuh"
+#include "../ops/sorting/levels.cuh"
+#include "../ops/survival/niching.cuh"
+#include "../ops/survival/normalise.cuh"
 
 KERNEL(mark_starts)
 KERNEL(clear_niches)

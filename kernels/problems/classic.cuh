@@ -1,7 +1,7 @@
 // The small unconstrained problems, one kernel each.
 #pragma once
-#include "../core/elementary.cuh"
-#include "../core/problem.cuh"
+#include "../ops/numerics/elementary.cuh"
+#include "rows.cuh"
 
 INLINE void sch1(Team& team, Points points) {
   evaluate_rows(team, points,

@@ -1,7 +1,7 @@
 // The small constrained problems, one kernel each.
 #pragma once
-#include "../core/elementary.cuh"
-#include "../core/problem.cuh"
+#include "../ops/numerics/elementary.cuh"
+#include "rows.cuh"
 
 INLINE void mopc1(Team& team, Points points) {
   evaluate_constrained(team, points, [](const double* row, double* f) {

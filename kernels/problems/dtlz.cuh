@@ -1,6 +1,6 @@
 #pragma once
-#include "../core/elementary.cuh"
-#include "../core/problem.cuh"
+#include "../ops/numerics/elementary.cuh"
+#include "rows.cuh"
 
 // For the problems whose distance is not a sum of squares.
 INLINE double dtlz_distance(int number, const double* x, int begin, int end) {

@@ -1,6 +1,6 @@
 #pragma once
-#include "../core/elementary.cuh"
-#include "../core/problem.cuh"
+#include "../ops/numerics/elementary.cuh"
+#include "rows.cuh"
 
 INLINE void zdt(Team& team, int number, Points points) {
   using portable::PI;

@@ -14,7 +14,7 @@ def report(folder: str | os.PathLike[str]) -> Path:
 
     Returns the page's path.
     """
-    from ..plots import colour
+    from ..._plots import colour
     from .figures import pictures_of
     from .page import page
 

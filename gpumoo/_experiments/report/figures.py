@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import plots
+from ... import _plots as plots
 from ..scoring import METRICS
 from ..statistics import quartiles
 from .data import Case

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import _plots as plots
 from ..._checks import Array
 from ..._levels import Levels
-from ..._ops.fronts import SEARCHES
+from ..._ops.sorting.fronts import SEARCHES
 from ..._sorting import rank
-from .. import plots
 from . import Reproduction, Table
 
 SIZES = (16, 64, 256, 1024)  # squares, so that K = sqrt(N) fronts are equal

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from ... import _plots as plots
 from ... import metrics
 from ..._algorithms.nrsga import NRSGA
 from ..._algorithms.nsga2 import NSGA2
 from ..._optimize.minimize import minimize
 from ..._problems import get_problem
 from ..._progress import progress_bar
-from .. import plots
 from . import Reproduction, Table, mean_and_deviation
 
 RUNS = 50

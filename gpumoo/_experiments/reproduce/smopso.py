@@ -4,17 +4,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import _plots as plots
 from ... import metrics
 from ..._algorithms import Algorithm
 from ..._algorithms.moga2 import MOGA2
 from ..._algorithms.paes import PAES
 from ..._algorithms.smopso import SMOPSO
 from ..._checks import Array
-from ..._ops.rank import in_first_front
+from ..._ops.sorting.rank import in_first_front
 from ..._optimize.minimize import minimize
 from ..._problems import get_problem
 from ..._progress import progress_bar
-from .. import plots
 from . import Reproduction, Table, mean_and_deviation
 
 RUNS = 10

@@ -1,0 +1,1 @@
+"""Dominance, fronts and distances."""

@@ -1,0 +1,16 @@
+"""The matrix of who dominates whom."""
+
+from ..numerics.common import Array, op, slabs, tile_scratch
+from .ordinals import ordinals, pairs_dominating
+
+
+@op(
+    {"F": "f8 n obj", "violation": "f8 n?", "matrix": "b1 n n"},
+    scratch=tile_scratch,
+    work=lambda s: s.n**2 * (s.obj + 1),
+    split="n",
+)
+def dominance(F: Array, violation: Array, matrix: Array) -> None:
+    columns = ordinals(F, violation)
+    for runs, rows in slabs(F.shape[:2], F.shape[1]):
+        matrix[runs, rows] = pairs_dominating(columns[:, runs, rows], columns[:, runs])

@@ -1,0 +1,1 @@
+"""What every step does, whatever the algorithm."""

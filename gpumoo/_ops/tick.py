@@ -1,8 +1,0 @@
-"""Ends a step, so that the next one draws other random numbers."""
-
-from .common import Array, op
-
-
-@op({"clock": "u8 2"})
-def tick(clock: Array) -> None:
-    clock[:, 1] += 1

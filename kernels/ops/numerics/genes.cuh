@@ -1,0 +1,19 @@
+// Binary coding. A variable is stored decoded, as the one of 2^bits evenly spaced values that its
+// gene stands for, so binary and real variation work on the same arrays.
+#pragma once
+#include "../../core/prelude.cuh"
+
+struct Coding {
+  double lower, upper;
+  int bits;
+
+  INLINE double largest() const { return double((1ll << bits) - 1); }
+
+  INLINE i64 encode(double x) const {
+    return i64((upper > lower ? (x - lower) / (upper - lower) : 0.0) * largest() + 0.5);
+  }
+
+  INLINE double decode(i64 gene) const {
+    return lesser(lower + double(gene) / largest() * (upper - lower), upper);
+  }
+};

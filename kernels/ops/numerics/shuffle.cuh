@@ -1,0 +1,32 @@
+// A random permutation of 0..n-1 whose entries are found one by one, without a sort: the
+// swap-or-not shuffle of Hoang, Morris and Rogaway.
+#pragma once
+#include "../../core/kernel.cuh"
+
+struct Shuffle {
+  static constexpr int ROUNDS = 8;
+  int n, pivots[ROUNDS];
+  u32 salts[ROUNDS];
+
+  INLINE Shuffle(int n, Words w)
+      : n(n),
+        salts{w.a, w.b, w.c, w.d, scramble(w.a), scramble(w.b), scramble(w.c), scramble(w.d)} {
+    for (int round = 0; round < ROUNDS; ++round) pivots[round] = below(salts[round], n);
+  }
+
+  INLINE int step(int x, int round) const {
+    const int across = pivots[round] - x, partner = across + (across < 0 ? n : 0);
+    const u32 mixed = (u32(greater(x, partner)) + salts[round]) * GOLDEN;
+    return int((mixed ^ mixed >> 15) * 0x85EBCA6Bu) < 0 ? partner : x;
+  }
+
+  INLINE void list(Team& team, Range places, int* entries) const {
+    const auto two_rounds = [this](int round) {
+      return [=](int, int x) { return step(step(x, round), round + 1); };
+    };
+    team.each_staged(
+        places.size(), [=](int k) { return places.begin + k; },
+        [=](int k, int entry) { entries[k] = entry; }, [&](int x) { return two_rounds(0)(x, x); },
+        two_rounds(2), two_rounds(4), two_rounds(6));
+  }
+};

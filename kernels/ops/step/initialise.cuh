@@ -1,0 +1,13 @@
+#pragma once
+#include "../../core/kernel.cuh"
+
+INLINE void initialise(Team& team, Rng rng, Vector<const double> lower, Vector<const double> upper,
+                       Matrix<const double> given, Matrix<double> X) {
+  constexpr u32 POSITION = 1;
+  each_shared(team, X.rows, X.cols, [&](int i, int v) {
+    const Words words = rng.draw(POSITION, i * X.cols + v);
+    X[i][v] = lesser(lower[v] + fine_uniform(words.a, words.b) * (upper[v] - lower[v]), upper[v]);
+    if (i < given.rows) X[i][v] = given[i][v];
+  });
+}
+KERNEL(initialise)

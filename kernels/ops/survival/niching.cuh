@@ -1,0 +1,113 @@
+#pragma once
+#include "../../core/kernel.cuh"
+#include "../numerics/elementary.cuh"
+#include "cull.cuh"
+
+INLINE void associate(Team& team, Matrix<const double> F, Vector<const double> ideal,
+                      Vector<const double> scale, Matrix<const double> directions,
+                      Vector<int> niche, Vector<double> distance) {
+  constexpr int WAYS = 2;  // searches that share each load, and fill each other's waits
+  const Range own = team.share(F.rows);
+  const Matrix<double> scaled = transposed(
+      team, own, F.cols, [&](int i, int m) { return (F[i][m] - ideal[m]) / scale[m]; },
+      WAYS * LANES);
+  double *longest = team.take<double>(scaled.cols), *nearest = team.take<double>(scaled.cols);
+  unrolled(F.cols, [&](auto objectives) {
+    team.each(scaled.cols / (WAYS * LANES), [&](int group) {
+      // The directions have unit length, so the nearest is the one with the longest projection.
+      const int first = group * WAYS * LANES;
+      Lanes best[WAYS] = {}, best_direction[WAYS] = {}, number{};
+      const double* direction = directions.data;
+      for (int d = 0; d < directions.rows; ++d, direction += objectives, number += 1.0)
+        for (int way = 0; way < WAYS; ++way) {
+          const auto term = [&](int m) {
+            return lanes_at(scaled[m] + first + way * LANES) * direction[m];
+          };
+          Lanes along = term(0);
+          for (int m = 1; m < objectives; ++m) along += term(m);
+          best_direction[way] = along > best[way] ? number : best_direction[way];
+          best[way] = along > best[way] ? along : best[way];
+        }
+      for (int way = 0; way < WAYS; ++way) {
+        lanes_at(longest + first + way * LANES) = best[way];
+        lanes_at(nearest + first + way * LANES) = best_direction[way];
+      }
+    });
+    team.each(own.size(), [&](int k) {
+      const double* direction = directions[niche[own.begin + k] = int(nearest[k])];
+      const auto across = [&](int m) { return squared(scaled[m][k] - longest[k] * direction[m]); };
+      distance[own.begin + k] = lesser(infinity(), sum_of(0, objectives, across));
+    });
+  });
+}
+KERNEL(associate)
+
+// The steps of `niching`. Each reads the last front to be kept from ranks[border[0]].
+
+INLINE void clear_niches(Team& team, Vector<int> settled, Vector<u64> closest) {
+  each_shared(team, settled.size, [&](int d) { settled[d] = 0, closest[d] = ~0ull; });
+}
+
+INLINE void tally_niches(Team& team, Vector<const int> ranks, Vector<const int> border,
+                         Vector<const int> niche, Vector<const double> distance,
+                         Vector<int> settled, Vector<u64> closest) {
+  const int last = ranks[border[0]];
+  each_shared(team, ranks.size, [&](int i) {
+    team.add(&settled[niche[i]], ranks[i] < last);
+    team.lower(&closest[niche[i]], order_key(distance[i]) | (0 - u64(ranks[i] != last)));
+  });
+}
+
+// A point of another front joins a queue past the last niche. `score` gets the tie-breaks.
+INLINE void join_queues(Team& team, Rng rng, Vector<const int> ranks, Vector<const int> border,
+                        Vector<const int> niche, Vector<const double> distance, Vector<int> settled,
+                        Vector<u64> closest, Vector<int> queue, Vector<double> turn,
+                        Vector<double> score) {
+  constexpr u32 QUEUE = 14;
+  const int last = ranks[border[0]];
+  const Range own = team.share(ranks.size);
+  team.each_draw(rng, QUEUE, own, [&](int k, Words drawn) {
+    turn[own.begin + k] = uniform(drawn.a), score[own.begin + k] = uniform(drawn.b);
+  });
+  each_shared(team, ranks.size, [&](int i) {
+    turn[i] -= (settled[niche[i]] == 0) & (order_key(distance[i]) == closest[niche[i]]);
+    queue[i] = ranks[i] == last ? niche[i] : settled.size;
+  });
+}
+
+// `order` is by queue, then by turn.
+INLINE void score_queues(Team& team, Vector<const int> order, Vector<int> settled,
+                         Vector<int> queue, Vector<double> score) {
+  const Range own = team.share(order.size);
+  const auto queue_at = [&](int place) { return queue[order[place]]; };
+  // A place that starts no queue writes to a slot of its own, which spares a CPU a branch.
+  const int spare = settled.size + 1;
+  int* starts = team.take<int>(spare + own.size());
+  team.each(own.size(), [&](int k) {
+    const int place = own.begin + k, d = queue_at(place);
+    if (k == 0) starts[d] = bisect(place, [&](int p) { return queue_at(p) < d; });
+    else starts[spare + k + (queue_at(place - 1) != d) * (d - spare - k)] = place;
+  });
+  each_shared(team, order.size, [&](int place) {
+    const int i = order[place], d = queue[i];
+    const int ahead = settled[lesser(d, settled.size - 1)] + place - starts[d];
+    score[i] = by_parity(d < settled.size, -(ahead + score[i]), 0.0);
+  });
+}
+
+INLINE void niching(Team& team, Rng rng, Vector<const int> ranks, Vector<const int> niche,
+                    Vector<const double> distance, int directions, int keep, Vector<double> score) {
+  const int n = ranks.size, last = last_front_kept(team, ranks, keep);
+  const int member = team.first(n, [&](int i) { return ranks[i] == last; });
+  const Vector<int> settled{team.take<int>(directions), directions}, queue{team.take<int>(n), n};
+  const Vector<u64> closest{team.take<u64>(directions), directions};
+  const Vector<double> turn{team.take<double>(n), n};
+  int* order = team.take<int>(n);
+  clear_niches(team, settled, closest);
+  tally_niches(team, ranks, {&member, 1}, niche, distance, settled, closest);
+  join_queues(team, rng, ranks, {&member, 1}, niche, distance, settled, closest, queue, turn,
+              score);
+  team.sort(n, [&](int i) { return queue[i]; }, [&](int i) { return turn[i]; }, order);
+  score_queues(team, {order, n}, settled, queue, score);
+}
+KERNEL(niching)

@@ -1,0 +1,34 @@
+#pragma once
+#include "../../core/dominance.cuh"
+
+INLINE void fly(Team& team, Rng rng, Vector<const double> lower, Vector<const double> upper,
+                double probability, double inertia, double c1, double c2, Points archive,
+                Matrix<const double> best, Matrix<double> velocity, Matrix<double> X) {
+  constexpr u32 LEADER = 9, PULL = 10, REDRAW = 11;
+  int* held = team.take<int>(archive.size());
+  const int count = team.compact(
+      archive.size(), [&](int row) { return archive.violation[row] < infinity(); }, held);
+  const int leader = count ? held[below(rng.draw(LEADER, 0).a, count)] : 0;
+  each_shared(team, X.rows, X.cols, [&](int i, int v) {
+    const Words words = rng.draw(PULL, i * X.cols + v);
+    const double x = X[i][v], guide = count ? archive.X[leader][v] : x;
+    velocity[i][v] = inertia * velocity[i][v] + c1 * uniform(words.a) * (best[i][v] - x) +
+                     c2 * uniform(words.b) * (guide - x);
+    X[i][v] = clamp(x + velocity[i][v], lower[v], upper[v]);
+  });
+  each_shared(team, X.rows, [&](int i) {
+    const Words words = rng.draw(REDRAW, i);
+    const int v = below(words.b, X.cols);
+    if (uniform(words.a) < probability)
+      X[i][v] = lesser(lower[v] + fine_uniform(words.c, words.d) * (upper[v] - lower[v]), upper[v]);
+  });
+}
+KERNEL(fly)
+
+INLINE void remember(Team& team, Points particles, Points best) {
+  each_shared(team, particles.size(), [&](int i) {
+    if (!dominates(particles, i, best, i) && best.violation[i] < infinity()) return;
+    copy_row(particles, i, best, i);
+  });
+}
+KERNEL(remember)
