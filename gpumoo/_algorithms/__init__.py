@@ -6,9 +6,17 @@ import pkgutil
 from typing import Any
 
 from .._checks import one_of
-from .base import ALGORITHMS, Algorithm
+from .base import ALGORITHMS, Algorithm, batch_key, changed_settings, start_search
 
-__all__ = ["ALGORITHMS", "Algorithm", "as_algorithm", "make_algorithm"]
+__all__ = [
+    "ALGORITHMS",
+    "Algorithm",
+    "as_algorithm",
+    "batch_key",
+    "changed_settings",
+    "make_algorithm",
+    "start_search",
+]
 
 for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{_module.name}")

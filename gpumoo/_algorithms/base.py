@@ -75,11 +75,17 @@ class Algorithm(ABC):
     @abstractmethod
     def _search(self, batch: Batch) -> Search: ...
 
-    def _batch_key(self) -> tuple[Any, ...]:
-        """Algorithms with the same key can share a batch."""
-        fixed = (field.name for field in dataclasses.fields(self) if not field.metadata["per_run"])
-        return (self.name, *(getattr(self, name) for name in fixed))
 
-    def _changed_settings(self) -> dict[str, Any]:
-        values = ((field, getattr(self, field.name)) for field in dataclasses.fields(self))
-        return {field.name: value for field, value in values if value != field.default}
+def start_search(algorithm: Algorithm, batch: Batch) -> Search:
+    return algorithm._search(batch)
+
+
+def batch_key(algorithm: Algorithm) -> tuple[Any, ...]:
+    """Algorithms with the same key can share a batch."""
+    fixed = (field.name for field in dataclasses.fields(algorithm) if not field.metadata["per_run"])
+    return (type(algorithm), *(getattr(algorithm, name) for name in fixed))
+
+
+def changed_settings(algorithm: Algorithm) -> dict[str, Any]:
+    values = ((field, getattr(algorithm, field.name)) for field in dataclasses.fields(algorithm))
+    return {field.name: value for field, value in values if value != field.default}

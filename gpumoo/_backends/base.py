@@ -27,6 +27,8 @@ class Backend(ABC):
     device: int | None = None
     #: A larger batch gains nothing, and would answer Ctrl-C more slowly.
     bytes_a_batch: int
+    #: The runs that a sweep may hold back at once: about what an interruption can lose.
+    runs_a_task = 256
 
     @abstractmethod
     def describe(self) -> str:

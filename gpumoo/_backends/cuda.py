@@ -29,7 +29,7 @@ def compile_options(scratch_is_shared: bool) -> tuple[str, ...]:
 
 class CudaBackend(Backend):
     name = "cuda"
-    bytes_a_batch = 2**30
+    bytes_a_batch, runs_a_task = 2**30, 2**20
 
     def __init__(self, device: int) -> None:
         self.device, self._gpu = device, gpu(device)

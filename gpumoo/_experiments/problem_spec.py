@@ -12,7 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from .._checks import doubles
-from .._problems import Benchmark, Problem, as_problem, get_problem, is_pymoo_problem
+from .._problems import (
+    Benchmark,
+    Problem,
+    as_problem,
+    changed_options,
+    functions_of,
+    get_problem,
+    is_pymoo_problem,
+)
 
 
 def labelled(name: str, options: dict[str, Any]) -> str:
@@ -67,11 +75,15 @@ def specify(
             raise ValueError(f"ref_point must be {problem.n_obj} finite numbers, got {ref_point!r}")
         ref_point = tuple(corner.tolist())
     if isinstance(problem, Benchmark):
-        built_in = json.dumps({"name": problem.name, **problem._options})
+        built_in = json.dumps({"name": problem.name, **changed_options(problem)})
         return ProblemSpec(
-            labelled(problem.name, problem._options), digest(built_in), build, built_in, ref_point
+            labelled(problem.name, changed_options(problem)),
+            digest(built_in),
+            build,
+            built_in,
+            ref_point,
         )
-    if type(problem) is Problem and problem._fn is None:
+    if (functions := functions_of(problem)) and functions.fn is None:
         raise ValueError(f"problem {label} has no fn to evaluate")
     traits = [a.tolist() for a in (problem.lower, problem.upper, problem.integer, problem.maximize)]
     return ProblemSpec(label, digest(label, code, traits), build, None, ref_point)

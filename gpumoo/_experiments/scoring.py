@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import metrics
 from .._checks import Array
-from .._problems import Benchmark, Problem, get_problem
+from .._problems import Benchmark, Problem, changed_options, get_problem
 
 #: Each metric's column and how tables name it. Only hypervolume is better when larger.
 METRICS = {
@@ -28,7 +28,7 @@ def _built_in_front(name: str, options: tuple[tuple[str, object], ...]) -> Array
 
 def true_front(problem: Problem) -> Array | None:
     if isinstance(problem, Benchmark):
-        return _built_in_front(problem.name, tuple(problem._options.items()))
+        return _built_in_front(problem.name, tuple(changed_options(problem).items()))
     return problem.pareto_front()
 
 

@@ -49,38 +49,37 @@ class Store:
     def runs(self) -> pa.Table:
         """A row for each run."""
         keys = ("problem", "problem_id", "budget", "configuration", "seed")
-        return self._read("runs").sort_by([(key, "ascending") for key in keys])
+        return read(self, "runs").sort_by([(key, "ascending") for key in keys])
 
     @functools.cached_property
     def fronts(self) -> pa.Table:
         """A row for each point of each run's final front."""
-        return self._read("fronts").sort_by("run_id")
+        return read(self, "fronts").sort_by("run_id")
 
     @functools.cached_property
     def history(self) -> pa.Table:
         """A row for each point of each front that was kept on the way."""
-        return self._read("history").sort_by("run_id")
+        return read(self, "history").sort_by("run_id")
 
-    def _read(
-        self, name: str, columns: list[str] | None = None, run_ids: list[str] | None = None
-    ) -> pa.Table:
-        wanted = (
-            None if run_ids is None else ds.field("run_id").isin(pa.array(run_ids, pa.string()))
-        )
-        empty = DATA_SETS[name].empty_table()
-        tables = [empty.select(columns) if columns else empty]
-        for path in (self.folder / name / batch for batch in self._batches):
-            if name == "history" and not path.exists():
-                continue
-            try:
-                data = ds.dataset(str(path), schema=DATA_SETS[name], format=_CHECKED_PARQUET)
-                tables.append(data.to_table(columns=columns, filter=wanted))
-            except (OSError, pa.ArrowException) as error:
-                raise ValueError(
-                    f"{path} is missing or damaged ({error}); delete "
-                    f"{self.folder / 'runs' / path.name} and run the study again"
-                ) from None
-        return pa.concat_tables(tables)
+
+def read(
+    store: Store, name: str, columns: list[str] | None = None, run_ids: list[str] | None = None
+) -> pa.Table:
+    wanted = None if run_ids is None else ds.field("run_id").isin(pa.array(run_ids, pa.string()))
+    empty = DATA_SETS[name].empty_table()
+    tables = [empty.select(columns) if columns else empty]
+    for path in (store.folder / name / batch for batch in store._batches):
+        if name == "history" and not path.exists():
+            continue
+        try:
+            data = ds.dataset(str(path), schema=DATA_SETS[name], format=_CHECKED_PARQUET)
+            tables.append(data.to_table(columns=columns, filter=wanted))
+        except (OSError, pa.ArrowException) as error:
+            raise ValueError(
+                f"{path} is missing or damaged ({error}); delete "
+                f"{store.folder / 'runs' / path.name} and run the study again"
+            ) from None
+    return pa.concat_tables(tables)
 
 
 _CHECKED_PARQUET = ds.ParquetFileFormat(
@@ -114,7 +113,7 @@ class Writer:
             with replacing(folder / _MANIFEST, self._workshop) as file:
                 file.write(json.dumps(manifest, indent=1).encode())
         self._drop_uncommitted()
-        self.done = set(Store(folder)._read("runs", ["run_id"])["run_id"].to_pylist())
+        self.done = set(read(Store(folder), "runs", ["run_id"])["run_id"].to_pylist())
 
     def _drop_uncommitted(self) -> None:
         for name in DATA_SETS:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._algorithms import Algorithm, as_algorithm, make_algorithm
+from .._algorithms import Algorithm, as_algorithm, batch_key, changed_settings, make_algorithm
 from .._checks import one_of, whole_number
 from .._optimize.arguments import MAX_BUDGET, as_seeds, run_shape
 from .._text import decode
@@ -25,7 +25,7 @@ _KEYS = ("problems", "algorithms", "seeds", "generations", "evaluations", "histo
 
 
 def algorithm_label(algorithm: Algorithm) -> str:
-    return labelled(algorithm.name, algorithm._changed_settings())
+    return labelled(algorithm.name, changed_settings(algorithm))
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Study:
             raise ValueError(f"a study may have {MAX_RUNS:,} runs, got {runs:,}")
         if self.history is not None:
             whole_number("history", self.history, 1, MAX_BUDGET)
-        shapes = {algorithm._batch_key(): algorithm for algorithm in self.algorithms}
+        shapes = {batch_key(algorithm): algorithm for algorithm in self.algorithms}
         for spec, algorithm in itertools.product(self.problems, shapes.values()):
             with _within(f"{algorithm_label(algorithm)} on {spec.label}"):
                 run_shape(spec.build(), algorithm).generations(self.generations, self.evaluations)
@@ -58,7 +58,7 @@ class Study:
     def describe(self) -> dict[str, Any]:
         return {
             "problems": [spec.label for spec in self.problems],
-            "algorithms": [{"name": a.name, **a._changed_settings()} for a in self.algorithms],
+            "algorithms": [{"name": a.name, **changed_settings(a)} for a in self.algorithms],
             "seeds": len(self.seeds) if self.seeds == list(range(len(self.seeds))) else self.seeds,
             "budget": self.budget,
             "history": self.history,

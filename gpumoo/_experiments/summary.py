@@ -6,7 +6,7 @@ from typing import Any
 from .._backends import Backend
 from .report.data import Row, point_sets, share_reference_point, stored_fronts
 from .scoring import Scorer
-from .store import Store
+from .store import Store, read
 from .study import Study
 from .sweep import describe_failure, run_study
 from .tasks import Tables, entries_of
@@ -29,7 +29,7 @@ def run_and_collect(
         raise ValueError(describe_failure(title, error)) from error
     ids = [entry.run_id for entry in entries_of(study, study.problems[0], study.algorithms[0])]
     if out and (earlier := [run_id for run_id in ids if run_id not in rows]):
-        rows |= {row["run_id"]: row for row in Store(out)._read("runs", None, earlier).to_pylist()}
+        rows |= {row["run_id"]: row for row in read(Store(out), "runs", None, earlier).to_pylist()}
     ordered = [rows[run_id] for run_id in ids]
     scorer = share_reference_point(
         ordered, lambda: stored_fronts(Store(out), ordered) if out else fronts

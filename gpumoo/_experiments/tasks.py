@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from .._algorithms import Algorithm
+from .._algorithms import Algorithm, batch_key, changed_settings
 from .._backends import Backend, Cost
 from .._checks import Array
 from .._optimize.arguments import RunShape, as_start, run_shape
 from .._optimize.batching import check_fits, cost_of, efficient_batch
 from .._optimize.engine import Engine
 from .._optimize.result import Run
-from .._problems import Problem
+from .._problems import Problem, signs_of
 from .._version import __version__
 from . import schema
 from .problem_spec import ProblemSpec, digest
@@ -25,7 +25,6 @@ from .scoring import Scorer, corner_beyond, measurable, true_front
 from .study import Study, algorithm_label
 
 Tables = dict[str, pa.Table]
-_RUNS_A_HOST_TASK = 256  # about what an interruption can lose
 
 
 class Entry(NamedTuple):
@@ -61,7 +60,7 @@ class Task:
 
 def entries_of(study: Study, spec: ProblemSpec, algorithm: Algorithm) -> Iterator[Entry]:
     # Settings at their defaults are left out, so that a new setting changes no stored run's id.
-    prefix = digest(spec.identity, algorithm.name, algorithm._changed_settings(), study.budget)
+    prefix = digest(spec.identity, algorithm.name, changed_settings(algorithm), study.budget)
     return (Entry(f"{prefix}-{seed}", algorithm, seed) for seed in study.seeds)
 
 
@@ -69,7 +68,7 @@ def plan(study: Study, done: Container[str]) -> list[Task]:
     """The missing runs, one task for each problem and shape."""
     by_shape = defaultdict(list)
     for algorithm in study.algorithms:
-        by_shape[algorithm._batch_key()].append(algorithm)
+        by_shape[batch_key(algorithm)].append(algorithm)
     tasks = []
     for spec, alike in itertools.product(study.problems, by_shape.values()):
         entries = [e for a in alike for e in entries_of(study, spec, a) if e.run_id not in done]
@@ -83,8 +82,7 @@ def plan(study: Study, done: Container[str]) -> list[Task]:
 def runs_at_once(task: Task, backend: Backend) -> int:
     snapshots = task.generations // task.history if task.history else 0
     most = efficient_batch(backend, task.shape, snapshots)
-    on_host = backend.device is None
-    return min(most, max(_RUNS_A_HOST_TASK, 4 * backend.lanes())) if on_host else most
+    return min(most, max(backend.runs_a_task, 4 * backend.lanes()))
 
 
 def execute(
@@ -114,8 +112,8 @@ def _rows(task: Task, problem: Problem, runs: list[Run], backend: Backend) -> li
     spec, front = task.problem, true_front(problem)
     ref_point = None if spec.ref_point is None else np.array(spec.ref_point)
     if ref_point is None and front is not None:
-        ref_point = corner_beyond(front, problem._signs)
-    scorer = Scorer(problem._signs, front, ref_point)
+        ref_point = corner_beyond(front, signs_of(problem))
+    scorer = Scorer(signs_of(problem), front, ref_point)
     shared = {
         "problem": spec.label,
         "problem_id": spec.identity,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._algorithms import Algorithm
+from .._algorithms import Algorithm, start_search
 from .._algorithms.base import Search
 from .._algorithms.batch import Batch
 from .._backends import get_backend
@@ -60,7 +60,7 @@ class RunShape(NamedTuple):
 def run_shape(problem: Problem, algorithm: Algorithm) -> RunShape:
     """Found from a batch of no runs, which also checks the settings against the problem."""
     batch = Batch(get_backend("numpy"), problem, [], [])
-    return RunShape.of(algorithm._search(batch), batch)
+    return RunShape.of(start_search(algorithm, batch), batch)
 
 
 def as_seeds(seeds: Any) -> list[int]:

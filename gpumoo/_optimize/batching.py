@@ -1,7 +1,7 @@
 """Which backend gets some runs, and how many of them go into one batch."""
 
 from .._backends import NEEDS_GPU, Backend, Cost, get_backend, host_backend
-from .._problems import Benchmark, Problem
+from .._problems import InStep, Problem, evaluator_of
 from .arguments import RunShape
 
 _COPIES = 4  # scratch, staged candidates and results take about three times the state again
@@ -12,12 +12,12 @@ _LABEL_BYTES = 200  # with which a sweep names the run of each row
 
 def cost_of(problem: Problem, shape: RunShape, runs: int, generations: int) -> Cost:
     """A Python function's own time is the same on every backend, and is left out."""
-    if problem._device_arrays:
+    if evaluator_of(problem).device_arrays:
         return NEEDS_GPU
     # A step with few children still visits the whole population or archive.
     values = shape.later * problem.n_var + 12 * max(shape.later, shape.front // 8) * problem.n_obj
     launches, copied = 10 + max(shape.first, shape.later) / 40, 0
-    if not isinstance(problem, Benchmark):
+    if not isinstance(evaluator_of(problem), InStep):
         launches, copied = launches + 10, 8 * runs * shape.later * (problem.n_var + problem.n_obj)
     return Cost(
         4e-9 * runs * generations * values, runs, generations * launches, generations * copied

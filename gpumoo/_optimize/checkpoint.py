@@ -12,7 +12,7 @@ from .._algorithms import Algorithm, make_algorithm
 from .._backends import Backend, BackendUnavailable, backend_name
 from .._checks import Array, whole_number
 from .._files import replacing
-from .._problems import Benchmark, Problem, as_problem, get_problem
+from .._problems import Benchmark, Problem, as_problem, changed_options, functions_of, get_problem
 from .._version import __version__
 from .arguments import MAX_BUDGET, as_seeds, as_start, run_shape
 from .batching import backend_for
@@ -29,8 +29,9 @@ def save(engine: Engine, algorithm: Algorithm, path: Path) -> None:
         "format_version": FORMAT_VERSION,
         "gpumoo_version": __version__,
         "problem": problem.name,
-        "problem_options": problem._options if isinstance(problem, Benchmark) else None,
-        "ask_tell_only": type(problem) is Problem and not (problem._fn or problem._constraints),
+        "problem_options": changed_options(problem) if isinstance(problem, Benchmark) else None,
+        "ask_tell_only": bool(given := functions_of(problem))
+        and not (given and (given.fn or given.constraints)),
         "algorithm": algorithm.name,
         "settings": dataclasses.asdict(algorithm),
         "seeds": engine.seeds,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._algorithms import Algorithm
+from .._algorithms import Algorithm, start_search
 from .._algorithms.base import Calls
 from .._algorithms.batch import Batch
 from .._backends import Backend, Program
@@ -18,7 +18,7 @@ from .._ops.step.copy import copy
 from .._ops.step.initialise import initialise
 from .._ops.step.tick import tick
 from .._ops.variation.round_integers import round_integers
-from .._problems import Benchmark, Problem
+from .._problems import InStep, Problem, evaluator_of, signs_of
 from .arguments import RunShape
 from .interrupts import uninterrupted
 from .result import Run, Snapshot, Solutions, fronts_of
@@ -40,7 +40,7 @@ class Engine:
     ) -> None:
         self.backend, self.problem, self.seeds, self.start = backend, problem, seeds, start
         self.batch = Batch(backend, problem, algorithms, seeds)
-        self.search = algorithms[0]._search(self.batch)
+        self.search = start_search(algorithms[0], self.batch)
         self.failures = self.batch.array("failures", (1,), np.int64)
         self.shape = RunShape.of(self.search, self.batch)
         self.generation = 0
@@ -111,7 +111,7 @@ class Engine:
             self.backend.write(array.reshape(values.shape), values)
 
         def calls() -> list[Any]:
-            signs = self.batch.constant(self.problem._signs)
+            signs = self.batch.constant(signs_of(self.problem))
             return [admit(*staged, signs, self.candidates, self.failures), *self._selection()]
 
         with uninterrupted():
@@ -120,15 +120,16 @@ class Engine:
 
     def advance(self, most: int) -> None:
         """Takes at least one step, and returns within about a tenth of a second if it can."""
-        problem = self.problem
-        if not isinstance(problem, Benchmark) or self.proposed:
-            X = self.ask(on_device=problem._device_arrays).reshape(-1, problem.n_var)
-            measure = functools.partial(problem._measure, X)
-            self.tell(*self.backend.within(measure) if problem._device_arrays else measure())
+        evaluator = evaluator_of(self.problem)
+        if not isinstance(evaluator, InStep) or self.proposed:
+            X = self.ask(on_device=evaluator.device_arrays).reshape(-1, self.problem.n_var)
+            measure = functools.partial(evaluator.measure, X)
+            self.tell(*self.backend.within(measure) if evaluator.device_arrays else measure())
             return
 
         def calls() -> list[Any]:
-            return [*self._proposal(), problem._evaluation(self.candidates), *self._selection()]
+            evaluation = evaluator.call(self.backend, self.candidates, self.failures)
+            return [*self._proposal(), evaluation, *self._selection()]
 
         steps = min(most, self._steps_a_replay) if self.generation else 1
         if self.history_interval:
@@ -146,12 +147,12 @@ class Engine:
 
     def _fronts(self) -> list[Solutions]:
         return fronts_of(
-            self._read(self.search.archive or self.search.population), self.problem._signs
+            self._read(self.search.archive or self.search.population), signs_of(self.problem)
         )
 
     def runs(self) -> list[Run]:
         X, F, violation = self._read(self.search.population)
-        F = np.where(np.isinf(violation)[..., None], np.nan, F * self.problem._signs)
+        F = np.where(np.isinf(violation)[..., None], np.nan, F * signs_of(self.problem))
         failures = self.backend.read(self.failures)[:, 0].tolist()
         return [
             Run(

@@ -6,10 +6,10 @@ from typing import Any
 
 from .._algorithms import Algorithm, as_algorithm
 from .._checks import real_number, whole_number
-from .._problems import Benchmark, as_problem
+from .._problems import InStep, as_problem, evaluator_of
 from .arguments import MAX_BUDGET, as_seeds, as_start, run_shape
 from .batching import backend_for, check_history_fits, efficient_batch, runs_that_fit
-from .optimizer import Optimizer
+from .optimizer import Optimizer, runs_after
 from .result import Result, warn_of_trouble
 
 
@@ -56,7 +56,7 @@ def minimize(
             shape, len(seeds), steps // whole_number("history", history, 1, MAX_BUDGET)
         )
     chosen = backend_for(backend, problem, shape, len(seeds), steps)
-    if isinstance(problem, Benchmark) and callback is None and seconds is None:
+    if isinstance(evaluator_of(problem), InStep) and callback is None and seconds is None:
         at_once = efficient_batch(chosen, shape)
     else:
         at_once = max(1, runs_that_fit(chosen, shape))
@@ -70,7 +70,6 @@ def minimize(
         optimizer = Optimizer(
             problem, algorithm, seeds=seeds[part], start=own_start, history=history, backend=chosen
         )
-        optimizer._advance(generations, evaluations, seconds, callback)
-        runs += optimizer._engine.runs()
+        runs += runs_after(optimizer, generations, evaluations, seconds, callback)
     warn_of_trouble(runs)
     return Result(runs, problem, algorithm, chosen.name)

@@ -13,11 +13,11 @@ from .._algorithms import Algorithm, as_algorithm
 from .._backends import Backend
 from .._backends.arrays import host_doubles
 from .._checks import Array, real_number, whole_number
-from .._problems import Problem, as_problem
+from .._problems import Problem, as_problem, evaluator_of
 from .arguments import MAX_BUDGET, as_seeds, as_start, run_shape
 from .batching import backend_for, check_fits, check_history_fits
 from .engine import Engine
-from .result import Result, warn_of_trouble
+from .result import Result, Run, warn_of_trouble
 
 
 class Optimizer:
@@ -88,7 +88,7 @@ class Optimizer:
         if F.shape != (*grid, problem.n_obj):
             raise ValueError(f"F must have shape {(*grid, problem.n_obj)}, got {F.shape}")
         if constraints is None:
-            G = problem._constraint_values(engine.ask().reshape(-1, problem.n_var))
+            G = evaluator_of(problem).constraint_values(engine.ask().reshape(-1, problem.n_var))
         else:
             G = host_doubles("constraints", constraints)
             if G.shape[:2] != grid or G.ndim > 3:
@@ -156,3 +156,9 @@ class Optimizer:
         optimizer = cls.__new__(cls)
         optimizer._engine, optimizer._algorithm = checkpoint.load(Path(path), problem, backend)
         return optimizer
+
+
+def runs_after(optimizer: Optimizer, *budget: Any) -> list[Run]:
+    """Like `run`, for one part of a batch: it leaves the warnings to the whole."""
+    optimizer._advance(*budget)
+    return optimizer._engine.runs()

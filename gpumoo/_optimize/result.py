@@ -11,7 +11,7 @@ from .._algorithms import Algorithm
 from .._backends.op import Points
 from .._checks import Array, GpumooWarning
 from .._ops.sorting.rank import in_first_front
-from .._problems import Problem
+from .._problems import Problem, signs_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,7 @@ class Result(Sequence[Run]):
     def front(self) -> Solutions:
         """The non-dominated points among those of all seeds."""
         X, F, violation = self._all_points()
-        signs = self.problem._signs
+        signs = signs_of(self.problem)
         return fronts_of(Points(X[None], F[None] * signs, violation[None]), signs)[0]
 
     def table(self) -> Any:

@@ -4,11 +4,24 @@ import importlib
 import pkgutil
 from typing import Any
 
-from .benchmark import BENCHMARKS, Benchmark, get_problem
+from .benchmark import BENCHMARKS, Benchmark, changed_options, get_problem
+from .evaluators import InStep
 from .foreign import PymooProblem, is_pymoo_problem
-from .problem import Problem
+from .problem import Problem, evaluator_of, functions_of, signs_of
 
-__all__ = ["BENCHMARKS", "Benchmark", "Problem", "as_problem", "get_problem", "is_pymoo_problem"]
+__all__ = [
+    "BENCHMARKS",
+    "Benchmark",
+    "InStep",
+    "Problem",
+    "as_problem",
+    "changed_options",
+    "evaluator_of",
+    "functions_of",
+    "get_problem",
+    "is_pymoo_problem",
+    "signs_of",
+]
 
 for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{_module.name}")

@@ -3,17 +3,27 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._backends import host_backend
+from .._backends import Backend
 from .._backends.op import Call, Kernel, Points, op
 from .._checks import Array, one_of, whole_number
 from .._ops.numerics.common import greater, ordered_sum
+from .evaluators import InStep
 from .problem import Problem
 
 BENCHMARKS: dict[str, Callable[..., "Benchmark"]] = {}
+
+
+@dataclass
+class _Kernel(InStep):
+    evaluation: Callable[[Points], Call]
+
+    def call(self, backend: Backend, points: Points, failures: Any) -> Call:
+        return self.evaluation(points)
 
 
 class Benchmark(Problem):
@@ -28,7 +38,7 @@ class Benchmark(Problem):
         n_obj: int = 2,
     ) -> None:
         super().__init__(None, lower, upper, n_obj)
-        self._evaluation, self._front = evaluation, front
+        self._evaluator, self._front = _Kernel(np.ones(n_obj), evaluation), front
         self._options: dict[str, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -37,16 +47,9 @@ class Benchmark(Problem):
     def pareto_front(self, n: int = 1000) -> Array:
         return self._front(self, whole_number("n", n, 2, 1_000_000))
 
-    def _measure(self, X: Array) -> tuple[Array, Array]:
-        points = Points(X[None], np.empty((1, len(X), self.n_obj)), np.empty((1, len(X))))
-        host_backend().run(self._evaluation(points))
-        return points.F[0], points.violation[0, :, None]
 
-    def _objectives(self, X: Array) -> Array:
-        return self._measure(X)[0]
-
-    def _constraint_values(self, X: Array) -> Array:
-        return self._measure(X)[1]
+def changed_options(problem: Benchmark) -> dict[str, Any]:
+    return problem._options
 
 
 def benchmark(*names: str) -> Callable[[Callable[..., Benchmark]], None]:

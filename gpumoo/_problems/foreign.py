@@ -1,13 +1,15 @@
 """pymoo's problems, recognised by their attributes so that pymoo need not be installed."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array, doubles
+from .evaluators import Evaluator
 from .problem import Problem
 
-_EQUALITY_TOLERANCE = 1e-4  # pymoo's default
+EQUALITY_TOLERANCE = 1e-4  # pymoo's default
 
 
 def is_pymoo_problem(candidate: Any) -> bool:
@@ -24,20 +26,23 @@ class PymooProblem(Problem):
         whole = getattr(source, "vtype", None) in (int, bool, np.int32, np.int64)
         name = type(source).__name__
         super().__init__(None, source.xl, source.xu, source.n_obj, integer=whole, name=name)
-        self._source = source
+        self._evaluator = Pymoo(source, whole)
 
-    def _measure(self, X: Array) -> tuple[Array, Array]:
-        X = X.astype(self._source.vtype) if self.integer.all() else X
-        F, G, H = self._source.evaluate(X, return_values_of=["F", "G", "H"])
+
+@dataclass
+class Pymoo(Evaluator):
+    source: Any
+    whole: bool
+
+    def measure(self, X: Array) -> tuple[Array, Array]:
+        X = X.astype(self.source.vtype) if self.whole else X
+        F, G, H = self.source.evaluate(X, return_values_of=["F", "G", "H"])
         none = np.zeros((len(X), 0))
-        inequalities = G if self._source.n_ieq_constr else none
-        equalities = np.abs(H) - _EQUALITY_TOLERANCE if self._source.n_eq_constr else none
+        inequalities = G if self.source.n_ieq_constr else none
+        equalities = np.abs(H) - EQUALITY_TOLERANCE if self.source.n_eq_constr else none
         return doubles("F", F), np.hstack([inequalities, equalities], dtype=np.float64)
 
-    def _objectives(self, X: Array) -> Array:
-        return self._measure(X)[0]
-
-    def _constraint_values(self, X: Array) -> Array:
-        if self._source.n_ieq_constr or self._source.n_eq_constr:
-            return self._measure(X)[1]
+    def constraint_values(self, X: Array) -> Array:
+        if self.source.n_ieq_constr or self.source.n_eq_constr:
+            return self.measure(X)[1]
         return np.zeros((len(X), 0))

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._backends.arrays import device_of, host_doubles, where_it_is
-from .._checks import MAX_OBJECTIVES, Array, flags, objective_signs, whole_number
+from .._backends.arrays import host_doubles
+from .._checks import MAX_OBJECTIVES, Array, flags, whole_number
 from .._ops.numerics.common import greater, ordered_sum
+from .evaluators import Evaluator, Functions
 
 MAX_VARIABLES = 1_000_000
 _MAX_BOUND = 1e300  # leaves room for the sums and differences of variation
@@ -57,16 +58,16 @@ class Problem:
         self.n_var = len(self.lower)
         self.n_obj = whole_number("n_obj", n_obj, 1, MAX_OBJECTIVES)
         self.integer = flags("integer", integer, self.n_var, "variable")
-        self._signs = objective_signs(maximize, self.n_obj)
-        self.maximize = self._signs < 0
+        self.maximize = flags("maximize", maximize, self.n_obj, "objective")
         for v in np.flatnonzero(self.integer & (np.ceil(self.lower) > self.upper)):
             raise ValueError(
                 f"integer variable {v} has no whole number "
                 f"between {self.lower[v]} and {self.upper[v]}"
             )
         self.name = name or str(getattr(fn, "__name__", "problem"))
-        self._fn, self._constraints = fn, constraints
-        self._vectorized, self._executor, self._device_arrays = vectorized, executor, device_arrays
+        self._evaluator: Evaluator = Functions(
+            fn, constraints, self.n_obj, vectorized, executor, device_arrays
+        )
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.n_var} variables, {self.n_obj} objectives>"
@@ -74,12 +75,12 @@ class Problem:
     def evaluate(self, X: Any) -> Array:
         """The objectives, (..., n_obj), of X of shape (..., n_var)."""
         rows, shape = self._as_rows(X)
-        return self._objectives(rows).reshape(*shape, self.n_obj)
+        return self._evaluator.objectives(rows).reshape(*shape, self.n_obj)
 
     def violation(self, X: Any) -> Array:
         """The sum of the positive constraint values, (...,), of X of shape (..., n_var)."""
         rows, shape = self._as_rows(X)
-        G = self._constraint_values(rows)
+        G = self._evaluator.constraint_values(rows)
         total = np.zeros(len(rows)) + ordered_sum(greater(0.0, G))
         return np.where(np.isnan(G).any(1), np.nan, total).reshape(shape)
 
@@ -93,50 +94,19 @@ class Problem:
             raise ValueError(f"X must have shape (..., {self.n_var}), got {X.shape}")
         return X.reshape(-1, self.n_var).copy(), X.shape[:-1]
 
-    def _measure(self, X: Any) -> tuple[Any, Any]:
-        """Objectives and constraint values of rows that the functions are free to change."""
-        F = self._objectives(X.copy() if self._constraints else X)
-        return F, self._constraint_values(X)
 
-    def _objectives(self, X: Any) -> Any:
-        if self._fn is None:
-            raise ValueError("this problem has no fn to evaluate; use ask() and tell()")
-        return self._apply("fn", self._fn, X, self.n_obj)
-
-    def _constraint_values(self, X: Any) -> Any:
-        if self._constraints is None:
-            return np.zeros((len(X), 0))
-        return self._apply("constraints", self._constraints, X, None)
-
-    def _apply(self, name: str, function: Callable[[Any], Any], X: Any, columns: int | None) -> Any:
-        if self._vectorized:
-            values = function(X)
-        else:
-            values = list(self._executor.map(function, X) if self._executor else map(function, X))
-            values = [v if device_of(v) is None else host_doubles(name, v) for v in values]
-            values = _spread_failures(values, columns)
-        stays = device_of(X) is not None and device_of(values) == device_of(X)
-        values = (where_it_is if stays else host_doubles)(f"the result of {name}", values)
-        shape = tuple(values.shape)
-        if shape == (len(X),) and columns in (1, None):
-            return values.reshape(-1, 1)
-        if len(shape) != 2 or shape[0] != len(X) or columns not in (None, shape[1]):
-            hint = "; for a function of one point pass vectorized=False" if self._vectorized else ""
-            raise ValueError(
-                f"{name} must give shape ({len(X)}, {columns or 'n_constraints'}) for X of shape "
-                f"{tuple(X.shape)}, got {shape}{hint}"
-            )
-        return values
+def evaluator_of(problem: Problem) -> Evaluator:
+    return problem._evaluator
 
 
-def _spread_failures(results: list[Any], columns: int | None) -> list[Any]:
-    """A function of one point may report a failure with a single NaN."""
-    failed = [isinstance(result, float) and result != result for result in results]
-    if not any(failed):
-        return results
-    shapes = (np.shape(result) for result, lone_nan in zip(results, failed) if not lone_nan)
-    filler = np.full(next(shapes, columns or 1), np.nan)
-    return [filler if lone_nan else result for result, lone_nan in zip(results, failed)]
+def signs_of(problem: Problem) -> Array:
+    """The factors that turn every objective into one to minimise."""
+    return np.where(problem.maximize, -1.0, 1.0)
+
+
+def functions_of(problem: Problem) -> Functions | None:
+    """None unless the problem is given by `fn` and `constraints`."""
+    return problem._evaluator if isinstance(problem._evaluator, Functions) else None
 
 
 def _bounds(lower: Any, upper: Any) -> tuple[Array, Array]:

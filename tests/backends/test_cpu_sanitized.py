@@ -60,7 +60,7 @@ def test_the_library_is_clean(tmp_path):
     }
     assert (
         in_new_process(
-            EXERCISE.format(library=str(library)), env=environment, cwd=Path(__file__).parents[1]
+            EXERCISE.format(library=str(library)), env=environment, cwd=Path(__file__).parents[2]
         )
         == "[]\n"
     )

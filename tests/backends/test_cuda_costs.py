@@ -13,6 +13,7 @@ from gpumoo._algorithms import make_algorithm
 from gpumoo._backends import cuda, launches
 from gpumoo._backends.twins import NumpyBackend
 from gpumoo._optimize.engine import Engine
+from gpumoo._problems import evaluator_of
 
 
 @pytest.mark.parametrize(
@@ -28,9 +29,13 @@ def test_ranking_stays_within_its_count(machine, n_obj, most):
     assert gpu_counts.of_rank(machine, np.random.default_rng(0).random((5000, n_obj))) <= most
 
 
-def test_the_main_job_compiles_only_its_own_kernels(machine):
+def test_the_main_job_compiles_only_its_own_kernels(gpu, monkeypatch):
+    compiled, compile = [], gpu.RawModule
+    monkeypatch.setattr(
+        gpu, "RawModule", lambda **given: compiled.append(given) or compile(**given)
+    )
     gpumoo.minimize("zdt1", generations=2, backend=cuda.CudaBackend(0))
-    assert machine.events["function"] == len({launch.name for launch in machine.launched}) == 10
+    assert [given["code"].count("\nKERNEL(") for given in compiled] == [1] * 10
 
 
 @pytest.mark.parametrize("name", ["nsga2", "nsga3", "moead"])
@@ -81,7 +86,11 @@ def test_no_launch_at_the_limits_is_long(problem, name, settings):
     backend = Shapes()
     engine = Engine(backend, problem, [algorithm], [0], np.zeros((1, 0, problem.n_var)))
     engine.generation = 1
-    calls = [*engine._proposal(), problem._evaluation(engine.candidates), *engine._selection()]
+    calls = [
+        *engine._proposal(),
+        evaluator_of(problem).call(backend, engine.candidates, engine.failures),
+        *engine._selection(),
+    ]
     card = SimpleNamespace(lanes=lambda: 16, free_bytes=lambda: 2**33, zeros=backend.zeros)
     for call in launches._stages(calls, card):
         layout = launches._Layout(call, card)

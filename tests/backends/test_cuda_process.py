@@ -61,7 +61,7 @@ def test_an_optimiser_can_move_between_streams(gpu):
 @pytest.mark.parametrize("taken", [[], [0]])
 def test_a_named_gpu_opens_no_other(machine, taken):
     code = """
-        import gc, cupy, testgpu, test_cuda_process as here
+        import gc, cupy, testgpu, backends.test_cuda_process as here
         assert list(here.uses("cuda:1")) == list(here.uses("cpu"))
         gc.collect()
         print(list(testgpu.install().contexts), cupy.cuda.Device().id)

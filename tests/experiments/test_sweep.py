@@ -231,7 +231,7 @@ def test_foreign_newer_and_damaged_folders(study, tmp_path):
 
 
 def test_a_store_of_format_version_1_opens_and_resumes(tmp_path):
-    out = shutil.copytree(Path(__file__).parent / "stored/store-1", tmp_path / "out")
+    out = shutil.copytree(Path(__file__).parents[1] / "stored/store-1", tmp_path / "out")
     stored = gpumoo.load(out)
     assert (
         len(stored.runs) == 2

@@ -11,7 +11,7 @@ import gpumoo
 from gpumoo._algorithms import ALGORITHMS
 from gpumoo._selfcheck import AWKWARD, small_variants
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 pytestmark = pytest.mark.filterwarnings("ignore::gpumoo.GpumooWarning")
 
 

@@ -231,7 +231,6 @@ class Api:
 
     def cuModuleGetFunction(self, function, module, name):
         ptx, device = self._objects[module]
-        self._machine.events["function"] += ptx.count(".entry")
         try:
             kernel = Kernel(ptx, ctypes.string_at(name).decode(), self._machine.store)
         except KeyError:

@@ -12,7 +12,7 @@ import pyarrow as pa
 from ..._checks import Array
 from ..._problems import get_problem
 from ..scoring import Scorer, corner_beyond, measurable, true_front
-from ..store import Store
+from ..store import Store, read
 
 Row = dict[str, Any]
 _MOST_CURVES = 31  # runs behind one convergence curve
@@ -97,7 +97,7 @@ class Case:
         """The headline metric of a configuration's runs, by evaluations."""
         ids = [row["run_id"] for row in self.runs[name][:_MOST_CURVES]]
         keys = ["run_id", "evaluations"]
-        sets = point_sets(self.store._read("history", [*keys, "F", "violation"], ids), *keys)
+        sets = point_sets(read(self.store, "history", [*keys, "F", "violation"], ids), *keys)
         moments = sorted({evaluations for _, evaluations in sets})
         # An approximate hypervolume is slow, and a curve needs few points anyway.
         most = 8 if self.scorer.approximate and self.headline == "hypervolume" else 60
@@ -113,7 +113,7 @@ class Case:
 
 def stored_fronts(store: Store, rows: list[Row]) -> dict[tuple[Any, ...], Array]:
     ids = [row["run_id"] for row in rows]
-    return point_sets(store._read("fronts", ["run_id", "F", "violation"], ids), "run_id")
+    return point_sets(read(store, "fronts", ["run_id", "F", "violation"], ids), "run_id")
 
 
 def cases_of(store: Store) -> list[Case]:
