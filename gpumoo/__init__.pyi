@@ -1,5 +1,9 @@
 # The public names. __init__.py reads this file, and imports each when it is first used.
 from . import metrics as metrics
+from . import operators as operators
+from ._algorithms.custom import Custom as Custom
+from ._algorithms.custom.context import Context as Context
+from ._algorithms.custom.population import Population as Population
 from ._algorithms.moead import MOEAD as MOEAD
 from ._algorithms.moga2 import MOGA2 as MOGA2
 from ._algorithms.nrsga import NRSGA as NRSGA

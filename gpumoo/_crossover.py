@@ -51,12 +51,12 @@ def _search(
 
 
 def crossovers(gpu: Backend) -> Iterator[Crossover]:
-    zdt1 = get_problem("zdt1")
-    shape = run_shape(zdt1, as_algorithm("nsga2"))
+    zdt1, nsga2 = get_problem("zdt1"), as_algorithm("nsga2")
+    shape = run_shape(zdt1, nsga2)
     yield _search(
         "runs of nsga2 on zdt1",
         lambda runs, backend: minimize(zdt1, seeds=runs, generations=_GENERATIONS, backend=backend),
-        lambda runs: cost_of(zdt1, shape, runs, _GENERATIONS),
+        lambda runs: cost_of(zdt1, nsga2, shape, runs, _GENERATIONS),
         gpu,
     )
     F = np.random.default_rng(0).random((_SIZES[-1], 200, 3))

@@ -106,6 +106,32 @@ def many_objectives():
     return table(HEADER, rows)
 
 
+class Differential(gpumoo.Custom, name="differential"):
+    def vary(self, population, context):
+        a, b, c = (population.take(context.integers(100, 100)).X for _ in range(3))
+        crosses = context.random(100, context.n_var) < 0.2
+        return np.where(crosses, a + 0.5 * (b - c), population.X)
+
+
+def against_built_in(cases):
+    """A case has a user's problem and algorithm, and the built-in ones that they stand for."""
+    rows, front = [], gpumoo.get_problem("zdt1").pareto_front()
+    for title, own, built_in, seeds, threads in cases:
+        times, fronts = race(ours(*built_in, seeds, threads), ours(*own, seeds, threads), rounds=15)
+        igd = [np.median([gpumoo.metrics.igd(F, front) for F in runs]) for runs in fronts]
+        require(igd[1] < 3 * igd[0], f"IGD of {title}: {igd}")
+        title += f", {seeds} seed{'s' * (seeds > 1)}, {threads} thread{'s' * (threads > 1)}"
+        rows.append([title, *(figure(1e3 * t) for t in times), figure(times[1] / times[0])])
+    return table(["on ZDT1", "built-in, ms", "own, ms", "times as long"], rows)
+
+
+def own_code():
+    title = "differential evolution in numpy, against `nsga2`"
+    return against_built_in(
+        [(title, ("zdt1", Differential()), ("zdt1", "nsga2"), 30, threads) for threads in (1, 2)]
+    )
+
+
 def steady_state():
     case = {"ssnsga2, a step of 2,000": ours("zdt1", "ssnsga2", 50, evaluations=2100)}
     rows = contest("zdt1", "pymoo", pymoo(2100, 3, n_offsprings=1), case, scale=1 / 2000)
@@ -129,4 +155,4 @@ def steady_state():
 
 
 if __name__ == "__main__":
-    print(nsga2(), many_objectives(), steady_state(), sep="\n\n")
+    print(nsga2(), many_objectives(), steady_state(), own_code(), sep="\n\n")

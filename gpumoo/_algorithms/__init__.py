@@ -3,34 +3,63 @@
 import dataclasses
 import importlib
 import pkgutil
+from pathlib import Path
 from typing import Any
 
 from .._checks import one_of
+from .._user_code import locate
 from .base import ALGORITHMS, Algorithm, batch_key, changed_settings, start_search
+from .custom import USERS_ALGORITHMS, Custom
 
 __all__ = [
     "ALGORITHMS",
     "Algorithm",
+    "Custom",
     "as_algorithm",
     "batch_key",
     "changed_settings",
+    "is_users",
     "make_algorithm",
     "start_search",
 ]
 
-for _module in pkgutil.iter_modules(__path__):
-    importlib.import_module(f"{__name__}.{_module.name}")
+for _module in pkgutil.walk_packages(__path__, f"{__name__}."):
+    importlib.import_module(_module.name)
 
 
-def make_algorithm(name: str, settings: dict[str, Any]) -> Algorithm:
-    kind = ALGORITHMS[one_of("algorithm", name, ALGORITHMS)]
+def is_users(algorithm: Algorithm) -> bool:
+    return isinstance(algorithm, Custom) and ALGORITHMS.get(algorithm.name) is not type(algorithm)
+
+
+def _found(entry: str, folder: Path) -> Any:
+    if ":" not in entry:
+        known: dict[str, Any] = USERS_ALGORITHMS | ALGORITHMS
+        return ALGORITHMS.get(entry) or known[one_of("algorithm", entry, known)]
+    origin, name = locate(entry, folder)
+    try:
+        return getattr(origin.module(), name)
+    except (Exception, SystemExit) as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise ValueError(f"cannot get an algorithm from {origin.where}:{name}: {cause}") from error
+
+
+def make_algorithm(entry: Any, settings: dict[str, Any], folder: Path = Path()) -> Algorithm:
+    """`entry` is a name, "file.py:name", "module:name", a class, or an algorithm to start from."""
+    found = _found(entry, folder) if isinstance(entry, str) else entry
+    kind = found if isinstance(found, type) else type(found)
+    if not issubclass(kind, Algorithm):
+        raise TypeError(
+            f"algorithm must be a name, a gpumoo.Custom or, say, gpumoo.NSGA2(), got {found!r}"
+        )
     known = [field.name for field in dataclasses.fields(kind)]
-    return kind(**{one_of(f"setting of {kind.name}", k, known): v for k, v in settings.items()})
+    settings = {
+        key if key in known else one_of(f"setting of {kind.name}", key, known): value
+        for key, value in settings.items()
+    }
+    if found is kind:
+        return kind(**settings)
+    return dataclasses.replace(found, **settings) if settings else found
 
 
 def as_algorithm(algorithm: Any) -> Algorithm:
-    if isinstance(algorithm, str):
-        return make_algorithm(algorithm, {})
-    if not isinstance(algorithm, Algorithm):
-        raise TypeError(f"algorithm must be a name or, say, gpumoo.NSGA2(), got {algorithm!r}")
-    return algorithm
+    return make_algorithm(algorithm, {})

@@ -1,15 +1,18 @@
 """An algorithm is a frozen dataclass of settings, and a `Search` that lists the ops of a step."""
 
 import dataclasses
+import types
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar
 
 from .._backends.op import Call, Points
-from .._checks import one_of, real_number, whole_number
+from .._checks import Array, one_of, real_number, whole_number
+from .._ops.step.initialise import initialise
 from .batch import Batch
 
-Calls = Iterator[Call]
+#: Ops, and between them any Python that a step must pause for.
+Calls = Iterator[Call | Callable[[], Any]]
 MAX_POPULATION = 100_000
 ALGORITHMS: dict[str, type["Algorithm"]] = {}
 
@@ -43,10 +46,25 @@ class Search(ABC):
     evaluation of `offspring`, then `select`. Each phase is recorded once and replayed.
     """
 
+    batch: Batch
     initial: Points
     offspring: Points
     population: Points
     archive: Points | None = None  # if there is one, it holds the result
+    pauses = False  # whether `propose` or `select` yields Python
+    #: State whose names and shapes are found on the way. Checkpoints save it too.
+    memory: Mapping[str, Any] = types.MappingProxyType({})
+
+    def place(self, start: Array) -> Calls:
+        """Fills `initial.X`, beginning with the given rows."""
+        batch = self.batch
+        yield initialise(
+            batch.rng, batch.lower, batch.upper, batch.backend.upload(start), self.initial.X
+        )
+
+    def outcome(self) -> Points:
+        """The points that hold each run's front, on the host."""
+        return Points(*map(self.batch.backend.read, self.archive or self.population))
 
     @abstractmethod
     def begin(self) -> Calls: ...
@@ -61,6 +79,8 @@ class Search(ABC):
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Algorithm(ABC):
     name: ClassVar[str]
+    #: Whether a batch may mix settings that change no shape. Python code reads only one value.
+    _mixes_settings: ClassVar[bool] = True
 
     def __init_subclass__(cls, name: str | None = None) -> None:
         if name:
@@ -70,7 +90,10 @@ class Algorithm(ABC):
         for field in dataclasses.fields(self):
             value = getattr(self, field.name)
             if value is not None or field.default is not None:
-                object.__setattr__(self, field.name, field.metadata["check"](field.name, value))
+                object.__setattr__(self, field.name, self._check_of(field)(field.name, value))
+
+    def _check_of(self, field: dataclasses.Field[Any]) -> Callable[[str, Any], Any]:
+        return field.metadata["check"]
 
     @abstractmethod
     def _search(self, batch: Batch) -> Search: ...
@@ -82,7 +105,8 @@ def start_search(algorithm: Algorithm, batch: Batch) -> Search:
 
 def batch_key(algorithm: Algorithm) -> tuple[Any, ...]:
     """Algorithms with the same key can share a batch."""
-    fixed = (field.name for field in dataclasses.fields(algorithm) if not field.metadata["per_run"])
+    fields, mixes = dataclasses.fields(algorithm), algorithm._mixes_settings
+    fixed = (field.name for field in fields if not (mixes and field.metadata["per_run"]))
     return (type(algorithm), *(getattr(algorithm, name) for name in fixed))
 
 

@@ -21,19 +21,20 @@ class Batch:
     ) -> None:
         self.backend, self._settings = backend, settings
         self.runs, self.n_var, self.n_obj = len(seeds), problem.n_var, problem.n_obj
-        self.bytes_a_run = 0
+        self.seeds, self.bytes_a_run = np.array(seeds, np.uint64), 0
+        #: The rounds of evaluations that are complete, and those of the whole budget.
+        self.generation = self.planned = 0
         #: What a checkpoint holds, and for arrays of indices their largest allowed value.
         self.state: dict[str, Any] = {}
         self.largest: dict[str, int] = {}
         self.rng = self.array("clock", (2,), np.uint64)
         backend.write(self.rng, np.array([(seed, 0) for seed in seeds], np.uint64).reshape(-1, 2))
         # Variation reaches half a step past an integer's bounds, so that rounding favours no value.
-        self.lower = self.constant(
-            np.where(problem.integer, np.ceil(problem.lower) - 0.5, problem.lower)
+        self.box = (
+            np.where(problem.integer, np.ceil(problem.lower) - 0.5, problem.lower),
+            np.where(problem.integer, np.floor(problem.upper) + 0.5, problem.upper),
         )
-        self.upper = self.constant(
-            np.where(problem.integer, np.floor(problem.upper) + 0.5, problem.upper)
-        )
+        self.lower, self.upper = map(self.constant, self.box)
 
     def temporary(self, shape: tuple[int, ...], dtype: Any = np.float64) -> Any:
         """Zeros that a checkpoint leaves out: nothing in them may outlast a phase of a step."""

@@ -14,7 +14,7 @@ MAX_DIRECTIONS = 10_000
 MAX_GUIDED_OBJECTIVES = 100
 
 
-def _as_rows(name: str, value: Any) -> tuple[tuple[float, ...], ...]:
+def as_directions(name: str, value: Any) -> tuple[tuple[float, ...], ...]:
     rows = doubles(name, value)
     if rows.ndim != 2 or not 2 <= len(rows) <= MAX_DIRECTIONS:
         raise ValueError(
@@ -29,7 +29,7 @@ def _as_rows(name: str, value: Any) -> tuple[tuple[float, ...], ...]:
 
 @dataclass(frozen=True, kw_only=True)
 class Guided(Genetic):
-    directions: Any = setting(None, _as_rows)
+    directions: Any = setting(None, as_directions)
 
     def _given_directions(self, n_obj: int) -> Array | None:
         """On the unit simplex."""

@@ -137,7 +137,10 @@ class Gpu:
     def write(self, array: Any, host: Array) -> None:
         if array.size:
             whole = np.ascontiguousarray(np.broadcast_to(host, array.shape), array.dtype)
-            self.within(lambda: array.set(whole))
+            if array.flags.c_contiguous:
+                self.within(lambda: array.set(whole))
+            else:
+                self.within(lambda: self.cupy.copyto(array, self.upload(whole)))
 
     def upload(self, host: Array) -> Any:
         array = self.within(lambda: self.cupy.empty(host.shape, host.dtype))

@@ -79,7 +79,7 @@ def run(
 ) -> None:
     """Run an algorithm on a problem for many seeds.
 
-    PROBLEM is a name from `gpumoo list`, FILE.py:NAME or MODULE:NAME.
+    ALGORITHM and PROBLEM are each a name from `gpumoo list`, FILE.py:NAME or MODULE:NAME.
     """
     from .._algorithms import make_algorithm
     from .._experiments.problem_spec import specify
@@ -97,7 +97,7 @@ def run(
         evaluations = shape.usual_evaluations
     study = Study([spec], [chosen], _seeds(seeds), generations, evaluations, history)
     steps = shape.generations(generations, evaluations)
-    used = backend_for(backend, spec.build(), shape, len(study.seeds), steps)
+    used = backend_for(backend, spec.build(), chosen, shape, len(study.seeds), steps)
     began = time.perf_counter()
     with prompt_exit():
         rows, scorer, stored_before = run_and_collect(study, out, used)

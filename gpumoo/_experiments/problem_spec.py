@@ -2,10 +2,7 @@
 
 import functools
 import hashlib
-import importlib
 import json
-import sys
-import types
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +18,7 @@ from .._problems import (
     get_problem,
     is_pymoo_problem,
 )
+from .._user_code import Origin, locate
 
 
 def labelled(name: str, options: dict[str, Any]) -> str:
@@ -53,15 +51,12 @@ def specify(
     """`entry` is a problem, a built-in's name, "file.py:name" or "module:name"."""
     code: Any = None
     if isinstance(entry, str) and ":" in entry:
-        where, _, name = entry.strip().rpartition(":")
-        path = (folder / where).resolve() if where.lower().endswith(".py") else None
-        source = path.read_bytes() if path else None
-        build = functools.partial(
-            _import, str(path or where), source, name, json.dumps(options), str(folder)
-        )
-        problem, label = build(), labelled(f"{path.name if path else where}:{name}", options)
-        module_file = None if path else getattr(sys.modules[where], "__file__", None)
-        code = hashlib.sha256(source or (Path(module_file).read_bytes() if module_file else b""))
+        origin, name = locate(entry, folder)
+        build = functools.partial(_import, origin, name, json.dumps(options))
+        place = origin.where if origin.source is None else Path(origin.where).name
+        problem, label = build(), labelled(f"{place}:{name}", options)
+        file = getattr(origin.module(), "__file__", None) if origin.source is None else None
+        code = hashlib.sha256(origin.source or (Path(file).read_bytes() if file else b""))
         code = code.hexdigest(), options
     else:
         if options and not isinstance(entry, str):
@@ -90,14 +85,9 @@ def specify(
 
 
 @functools.lru_cache(maxsize=64)
-def _import(where: str, source: bytes | None, name: str, options: str, folder: str) -> Problem:
-    """A file's text travels with the study, so a worker needs no copy of it."""
-    beside = str(Path(where).parent) if source is not None else folder
-    if beside not in sys.path:
-        sys.path.append(beside)
+def _import(origin: Origin, name: str, options: str) -> Problem:
     try:
-        module = importlib.import_module(where) if source is None else _execute(where, source)
-        found = getattr(module, name)
+        found = getattr(origin.module(), name)
         is_instance = isinstance(found, Problem) or (
             is_pymoo_problem(found) and not isinstance(found, type)
         )
@@ -106,13 +96,5 @@ def _import(where: str, source: bytes | None, name: str, options: str, folder: s
         return as_problem(found if is_instance else found(**json.loads(options)))
     except (Exception, SystemExit) as error:
         raise ValueError(
-            f"cannot get a problem from {where}:{name}: {type(error).__name__}: {error}"
+            f"cannot get a problem from {origin.where}:{name}: {type(error).__name__}: {error}"
         ) from error
-
-
-def _execute(path: str, source: bytes) -> types.ModuleType:
-    module = types.ModuleType(f"gpumoo_problem_{hashlib.sha256(source).hexdigest()[:12]}")
-    module.__file__ = path
-    sys.modules[module.__name__] = module  # dataclasses and process pools look their module up
-    exec(compile(source, path, "exec"), module.__dict__)
-    return module

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from .._files import replacing
 from .._version import __version__
 from .problem_spec import digest
-from .schema import DATA_SETS, FORMAT_VERSION, RUN_COLUMNS
+from .schema import DATA_SETS, FORMAT_VERSION, RUN_COLUMNS, with_every_setting
 
 _MANIFEST, _LOCK, _WORKSHOP = "store.json", ".lock", ".partial"
 
@@ -49,7 +49,7 @@ class Store:
     def runs(self) -> pa.Table:
         """A row for each run."""
         keys = ("problem", "problem_id", "budget", "configuration", "seed")
-        return read(self, "runs").sort_by([(key, "ascending") for key in keys])
+        return with_every_setting(read(self, "runs")).sort_by([(key, "ascending") for key in keys])
 
     @functools.cached_property
     def fronts(self) -> pa.Table:

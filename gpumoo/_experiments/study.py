@@ -1,6 +1,7 @@
 """A study: problems x algorithms x settings x seeds, checked whole before any work."""
 
 import contextlib
+import functools
 import itertools
 import math
 import os
@@ -13,10 +14,17 @@ from typing import Any
 
 import numpy as np
 
-from .._algorithms import Algorithm, as_algorithm, batch_key, changed_settings, make_algorithm
+from .._algorithms import (
+    Algorithm,
+    batch_key,
+    changed_settings,
+    is_users,
+    make_algorithm,
+)
 from .._checks import one_of, whole_number
 from .._optimize.arguments import MAX_BUDGET, as_seeds, run_shape
 from .._text import decode
+from .._user_code import fingerprint
 from .problem_spec import ProblemSpec, labelled, specify
 
 MAX_RUNS = 10_000_000
@@ -46,6 +54,13 @@ class Study:
         for spec, algorithm in itertools.product(self.problems, shapes.values()):
             with _within(f"{algorithm_label(algorithm)} on {spec.label}"):
                 run_shape(spec.build(), algorithm).generations(self.generations, self.evaluations)
+
+    @functools.cached_property
+    def code(self) -> dict[type, str]:
+        """The version of each of the user's own algorithms, as it was before any ran."""
+        return {
+            kind: fingerprint(kind) for kind in {type(a) for a in self.algorithms if is_users(a)}
+        }
 
     @property
     def budget(self) -> str:
@@ -130,7 +145,7 @@ def _parse(source: Mapping[str, Any], folder: Path) -> Study:
     for number, entry in enumerate(_entries(table, "algorithms"), 1):
         with _within(f"algorithm {number}"):
             algorithms |= dict.fromkeys(
-                _grid(entry) if isinstance(entry, Mapping) else [as_algorithm(entry)]
+                _grid(entry if isinstance(entry, Mapping) else {"name": entry}, folder)
             )
     generations = table.get("generations")
     evaluations = table.get("evaluations", 25_000 if generations is None else None)
@@ -140,7 +155,7 @@ def _parse(source: Mapping[str, Any], folder: Path) -> Study:
     )
 
 
-def _grid(entry: Mapping[str, Any]) -> list[Algorithm]:
+def _grid(entry: Mapping[str, Any], folder: Path) -> list[Algorithm]:
     settings = _folded(entry)
     name = _name(settings)
     axes = {key: value if _is_axis(key, value) else [value] for key, value in settings.items()}
@@ -150,7 +165,7 @@ def _grid(entry: Mapping[str, Any]) -> list[Algorithm]:
             f"its lists must give 1 to {MAX_CONFIGURATIONS:,} combinations, got {size:,}"
         )
     return [
-        make_algorithm(name, dict(zip(axes, values)))
+        make_algorithm(name, dict(zip(axes, values)), folder)
         for values in itertools.product(*axes.values())
     ]
 

@@ -41,6 +41,7 @@ class Task:
     budget: str
     generations: int
     history: int | None
+    code: str | None  # the version of a user's algorithm
 
     @property
     def evaluations(self) -> int:
@@ -51,7 +52,13 @@ class Task:
         return f"{self.entries[0].algorithm.name} on {self.problem.label}"
 
     def cost(self) -> Cost:
-        return cost_of(self.problem.build(), self.shape, len(self.entries), self.generations)
+        return cost_of(
+            self.problem.build(),
+            self.entries[0].algorithm,
+            self.shape,
+            len(self.entries),
+            self.generations,
+        )
 
     def pieces(self, size: int) -> Iterator["Task"]:
         for begin in range(0, len(self.entries), size):
@@ -60,7 +67,8 @@ class Task:
 
 def entries_of(study: Study, spec: ProblemSpec, algorithm: Algorithm) -> Iterator[Entry]:
     # Settings at their defaults are left out, so that a new setting changes no stored run's id.
-    prefix = digest(spec.identity, algorithm.name, changed_settings(algorithm), study.budget)
+    code = [study.code[type(algorithm)]] if type(algorithm) in study.code else []
+    prefix = digest(spec.identity, algorithm.name, changed_settings(algorithm), study.budget, *code)
     return (Entry(f"{prefix}-{seed}", algorithm, seed) for seed in study.seeds)
 
 
@@ -75,7 +83,8 @@ def plan(study: Study, done: Container[str]) -> list[Task]:
         if entries:
             shape = run_shape(spec.build(), alike[0])
             generations = shape.generations(study.generations, study.evaluations)
-            tasks.append(Task(spec, entries, shape, study.budget, generations, study.history))
+            code = study.code.get(type(alike[0]))
+            tasks.append(Task(spec, entries, shape, study.budget, generations, study.history, code))
     return tasks
 
 
@@ -92,7 +101,13 @@ def execute(
     problem, (_, algorithms, seeds) = task.problem.build(), zip(*task.entries)
     check_fits(backend, task.shape, len(seeds))
     engine = Engine(
-        backend, problem, algorithms, seeds, as_start(None, problem, 0, 0), task.history
+        backend,
+        problem,
+        algorithms,
+        seeds,
+        as_start(None, problem, 0, 0),
+        task.history,
+        task.generations,
     )
     while (before := engine.generation) < task.generations:
         engine.advance(task.generations - before)
@@ -129,7 +144,8 @@ def _rows(task: Task, problem: Problem, runs: list[Run], backend: Backend) -> li
     for algorithm in {entry.algorithm for entry in task.entries}:
         settings = dataclasses.asdict(algorithm)
         names = {"algorithm": algorithm.name, "configuration": algorithm_label(algorithm)}
-        configured[algorithm] = shared | settings | names | {"settings": json.dumps(settings)}
+        listed = json.dumps(settings | ({schema.CODE: task.code} if task.code else {}))
+        configured[algorithm] = shared | schema.own_columns(settings) | names | {"settings": listed}
     return [
         configured[entry.algorithm]
         | {

@@ -1,5 +1,6 @@
 """Which backend gets some runs, and how many of them go into one batch."""
 
+from .._algorithms import Algorithm, Custom
 from .._backends import NEEDS_GPU, Backend, Cost, get_backend, host_backend
 from .._problems import InStep, Problem, evaluator_of
 from .arguments import RunShape
@@ -10,15 +11,19 @@ _BYTES_A_SNAPSHOT = 500  # its Python objects
 _LABEL_BYTES = 200  # with which a sweep names the run of each row
 
 
-def cost_of(problem: Problem, shape: RunShape, runs: int, generations: int) -> Cost:
+def cost_of(
+    problem: Problem, algorithm: Algorithm, shape: RunShape, runs: int, generations: int
+) -> Cost:
     """A Python function's own time is the same on every backend, and is left out."""
-    if evaluator_of(problem).device_arrays:
+    if evaluator_of(problem).device_arrays or getattr(algorithm, "device_arrays", False):
         return NEEDS_GPU
     # A step with few children still visits the whole population or archive.
     values = shape.later * problem.n_var + 12 * max(shape.later, shape.front // 8) * problem.n_obj
     launches, copied = 10 + max(shape.first, shape.later) / 40, 0
     if not isinstance(evaluator_of(problem), InStep):
         launches, copied = launches + 10, 8 * runs * shape.later * (problem.n_var + problem.n_obj)
+    if isinstance(algorithm, Custom):  # the population goes to the host, and the children back
+        launches, copied = launches + 20, copied + 24 * runs * shape.first * problem.n_var
     return Cost(
         4e-9 * runs * generations * values, runs, generations * launches, generations * copied
     )
@@ -27,13 +32,14 @@ def cost_of(problem: Problem, shape: RunShape, runs: int, generations: int) -> C
 def backend_for(
     name: str | Backend | None,
     problem: Problem,
+    algorithm: Algorithm,
     shape: RunShape,
     runs: int,
     generations: int | None = None,
 ) -> Backend:
     """Where the budget is not known yet, it is taken to be the usual one."""
     steps = generations or shape.generations(None, None)
-    return get_backend(name, lambda: cost_of(problem, shape, runs, steps))
+    return get_backend(name, lambda: cost_of(problem, algorithm, shape, runs, steps))
 
 
 def runs_that_fit(backend: Backend, shape: RunShape) -> int:

@@ -8,8 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .._algorithms import Algorithm, make_algorithm
+from .._algorithms import (
+    ALGORITHMS,
+    Algorithm,
+    as_algorithm,
+    changed_settings,
+    is_users,
+    make_algorithm,
+)
 from .._backends import Backend, BackendUnavailable, backend_name
+from .._backends.arrays import to_host
 from .._checks import Array, whole_number
 from .._files import replacing
 from .._problems import Benchmark, Problem, as_problem, changed_options, functions_of, get_problem
@@ -34,6 +42,10 @@ def save(engine: Engine, algorithm: Algorithm, path: Path) -> None:
         and not (given and (given.fn or given.constraints)),
         "algorithm": algorithm.name,
         "settings": dataclasses.asdict(algorithm),
+        "own_algorithm": is_users(algorithm),
+        "planned": engine.planned,
+        "aim": engine.batch.planned,
+        "memory": list(engine.search.memory),
         "seeds": engine.seeds,
         "generation": engine.generation,
         "proposed": engine.proposed,
@@ -43,6 +55,9 @@ def save(engine: Engine, algorithm: Algorithm, path: Path) -> None:
         "description": np.frombuffer(json.dumps(description).encode(), np.uint8)
     }
     arrays |= {f"state/{name}": engine.backend.read(a) for name, a in engine.batch.state.items()}
+    arrays |= {
+        f"memory/{k}": to_host("state", a) for k, a in enumerate(engine.search.memory.values())
+    }
     arrays |= {f"problem/{trait}": getattr(problem, trait) for trait in _TRAITS}
     snapshots = [(run, s) for run, history in enumerate(engine.history) for s in history]
     index = [(run, s.generation, len(s.F)) for run, s in snapshots]
@@ -57,12 +72,13 @@ class _Refused(ValueError):
     """The file is sound but cannot be used as asked."""
 
 
-def load(path: Path, problem: Any, backend: Any) -> tuple[Engine, Algorithm]:
+def load(path: Path, problem: Any, algorithm: Any, backend: Any) -> tuple[Engine, Algorithm]:
     given = None if problem is None else as_problem(problem)
     backend = backend_name(backend) if not isinstance(backend, Backend) else backend
+    algorithm = None if algorithm is None else as_algorithm(algorithm)
     with open(path, "rb") as file:
         try:
-            return _restore(_read_arrays(file), given, backend)
+            return _restore(_read_arrays(file), given, algorithm, backend)
         except _Refused as error:
             raise ValueError(f"{path} {error}") from None
         except (MemoryError, BackendUnavailable):
@@ -84,7 +100,10 @@ def _read_arrays(file: Any) -> dict[str, Array]:
 
 
 def _restore(
-    arrays: dict[str, Array], given: Problem | None, wanted: str | Backend
+    arrays: dict[str, Array],
+    given: Problem | None,
+    algorithm: Algorithm | None,
+    wanted: str | Backend,
 ) -> tuple[Engine, Algorithm]:
     saved = json.loads(arrays["description"].tobytes())
     if saved["format_version"] > FORMAT_VERSION:
@@ -93,10 +112,7 @@ def _restore(
             f"{FORMAT_VERSION}; upgrade gpumoo"
         )
     problem = _problem(saved, {trait: arrays[f"problem/{trait}"] for trait in _TRAITS}, given)
-    algorithm, seeds = (
-        make_algorithm(saved["algorithm"], saved["settings"]),
-        as_seeds(saved["seeds"]),
-    )
+    algorithm, seeds = _algorithm(saved, algorithm), as_seeds(saved["seeds"])
     shape, start = run_shape(problem, algorithm), arrays["start"]
     if shape.bytes * len(seeds) > 100 * sum(array.nbytes for array in arrays.values()):
         raise ValueError("its settings do not match its size")
@@ -104,9 +120,16 @@ def _restore(
     interval = saved["history_interval"] and whole_number(
         "history", saved["history_interval"], 1, MAX_BUDGET
     )
-    backend = backend_for(wanted, problem, shape, len(seeds))
-    engine = Engine(backend, problem, [algorithm] * len(seeds), seeds, start, interval)
-    engine.generation = whole_number("generation", saved["generation"], 0, MAX_BUDGET)
+    planned = saved.get("planned") and whole_number("planned", saved["planned"], 1, MAX_BUDGET)
+    backend = backend_for(wanted, problem, algorithm, shape, len(seeds))
+    engine = Engine(backend, problem, [algorithm] * len(seeds), seeds, start, interval, planned)
+    if "aim" in saved:  # release 0.1 kept no plan
+        engine.aim_at(whole_number("aim", saved["aim"], 0, MAX_BUDGET))
+    memory = {name: arrays[f"memory/{k}"] for k, name in enumerate(saved.get("memory", ()))}
+    if any(len(array) != len(seeds) for array in memory.values()):
+        raise ValueError("the algorithm's state does not fit the seeds")
+    engine.search.memory = memory
+    engine.batch.generation = whole_number("generation", saved["generation"], 0, MAX_BUDGET)
     engine.proposed = bool(saved["proposed"])
     for name, array in engine.batch.state.items():
         values, largest = arrays[f"state/{name}"], engine.batch.largest.get(name)
@@ -124,6 +147,26 @@ def _restore(
         snapshot = Snapshot(generation, shape.evaluations(generation), rows[:, :-1], rows[:, -1])
         engine.history[run].append(snapshot)
     return engine, algorithm
+
+
+def _algorithm(saved: dict[str, Any], given: Algorithm | None) -> Algorithm:
+    name, settings = saved["algorithm"], saved["settings"]
+    if given is None:
+        if saved.get("own_algorithm"):
+            raise _Refused(
+                f"does not hold the code of {name!r}; use Optimizer.load(path, algorithm=...)"
+            )
+        return make_algorithm(ALGORITHMS[name], settings)
+    if given.name != name:
+        raise _Refused(f"was saved for the algorithm {name}, not {given.name}")
+    try:
+        algorithm = make_algorithm(given, settings)
+    except (TypeError, ValueError) as error:
+        raise _Refused(f"was saved with other settings than {name} has now ({error})") from None
+    for key, value in changed_settings(given).items():
+        if getattr(algorithm, key) != value:
+            raise _Refused(f"was saved with {key} = {getattr(algorithm, key)}, not {value}")
+    return algorithm
 
 
 def _problem(saved: dict[str, Any], traits: dict[str, Array], given: Problem | None) -> Problem:

@@ -1,8 +1,9 @@
 """Takes one batch of runs through its steps."""
 
 import functools
+import itertools
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,19 +12,23 @@ from .._algorithms import Algorithm, start_search
 from .._algorithms.base import Calls
 from .._algorithms.batch import Batch
 from .._backends import Backend, Program
-from .._backends.op import Points
+from .._backends.op import Call, Points
 from .._checks import Array
 from .._ops.step.admit import admit
 from .._ops.step.copy import copy
-from .._ops.step.initialise import initialise
 from .._ops.step.tick import tick
 from .._ops.variation.round_integers import round_integers
 from .._problems import InStep, Problem, evaluator_of, signs_of
 from .arguments import RunShape
-from .interrupts import uninterrupted
+from .interrupts import interruptible, uninterrupted
 from .result import Run, Snapshot, Solutions, fronts_of
 
 _SECONDS_A_REPLAY = 0.1
+
+
+def _pause(job: Callable[[], Any], steps: int) -> None:
+    with interruptible():
+        job()
 
 
 class Engine:
@@ -37,32 +42,37 @@ class Engine:
         seeds: Sequence[int],
         start: Array,
         history: int | None = None,
+        planned: int | None = None,
     ) -> None:
         self.backend, self.problem, self.seeds, self.start = backend, problem, seeds, start
         self.batch = Batch(backend, problem, algorithms, seeds)
         self.search = start_search(algorithms[0], self.batch)
         self.failures = self.batch.array("failures", (1,), np.int64)
         self.shape = RunShape.of(self.search, self.batch)
-        self.generation = 0
+        self.planned = planned
+        self.aim_at(self.shape.generations(None, None))
         self.proposed = False
         self.history_interval = history
         self.history: list[list[Snapshot]] = [[] for _ in seeds]
-        self._programs: dict[Hashable, Program] = {}
+        self._programs: dict[Hashable, list[Program]] = {}
         self._staging: dict[Hashable, Any] = {}
         self._steps_a_replay = 1
+
+    @property
+    def generation(self) -> int:
+        return self.batch.generation
 
     @property
     def candidates(self) -> Points:
         return self.search.offspring if self.generation else self.search.initial
 
+    def aim_at(self, last_generation: int) -> None:
+        """Progress runs up to this generation, unless the whole budget was planned."""
+        self.batch.planned = self.planned or last_generation
+
     def _proposal(self) -> Calls:
         batch, problem, X = self.batch, self.problem, self.candidates.X
-        if self.generation:
-            yield from self.search.propose()
-        else:
-            yield initialise(
-                batch.rng, batch.lower, batch.upper, self.backend.upload(self.start), X
-            )
+        yield from self.search.propose() if self.generation else self.search.place(self.start)
         if problem.integer.any():
             limits = problem.integer, np.ceil(problem.lower), np.floor(problem.upper)
             yield round_integers(*map(batch.constant, limits), X)
@@ -74,8 +84,28 @@ class Engine:
     def _replay(self, purpose: Hashable, calls: Callable[[], list[Any]], steps: int = 1) -> None:
         key = purpose, self.generation > 0
         if key not in self._programs:
-            self._programs[key] = self.backend.record(calls())
-        self._programs[key](steps)
+            self._programs[key] = list(self._recorded(calls()))
+        for program in self._programs[key]:
+            program(steps)
+
+    def _recorded(self, calls: list[Any]) -> Iterator[Program]:
+        for are_ops, stretch in itertools.groupby(calls, lambda call: isinstance(call, Call)):
+            if are_ops:
+                yield self.backend.record(stretch)
+            else:
+                yield from (functools.partial(_pause, job) for job in stretch)
+
+    def _select(self, purpose: Hashable, evaluation: Callable[[], Call]) -> None:
+        """Ends a step whose candidates are proposed. If a user's method fails, they still are."""
+        failures = self.backend.read(self.failures) if self.search.pauses else None
+        with uninterrupted():
+            try:
+                self._replay(purpose, lambda: [evaluation(), *self._selection()])
+            except BaseException:
+                if failures is not None:
+                    self.backend.write(self.failures, failures)
+                raise
+            self._finish(1)
 
     def _staged(self, name: str, columns: int) -> Any:
         """A contiguous array with a row for each candidate."""
@@ -85,19 +115,22 @@ class Engine:
         return self._staging[key]
 
     def _finish(self, steps: int) -> None:
-        self.generation += steps
+        self.batch.generation += steps
         self.proposed = False
         if self.history_interval and self.generation % self.history_interval == 0:
             evaluations = self.shape.evaluations(self.generation)
             for snapshots, front in zip(self.history, self._fronts()):
                 snapshots.append(Snapshot(self.generation, evaluations, front.F, front.violation))
 
-    def ask(self, on_device: bool = False) -> Any:
-        """A copy of the candidates that await their values: (runs, rows, n_var)."""
+    def _propose(self) -> None:
         if not self.proposed:
             with uninterrupted():
                 self._replay("propose", lambda: [*self._proposal()])
                 self.proposed = True
+
+    def ask(self, on_device: bool = False) -> Any:
+        """A copy of the candidates that await their values: (runs, rows, n_var)."""
+        self._propose()
         if not on_device:
             return self.backend.read(self.candidates.X)
         X = self.backend.zeros(self.candidates.X.shape, np.float64)  # the function may keep it
@@ -110,26 +143,29 @@ class Engine:
         for array, values in zip(staged, (F, G)):
             self.backend.write(array.reshape(values.shape), values)
 
-        def calls() -> list[Any]:
+        def admission() -> Call:
             signs = self.batch.constant(signs_of(self.problem))
-            return [admit(*staged, signs, self.candidates, self.failures), *self._selection()]
+            return admit(*staged, signs, self.candidates, self.failures)
 
-        with uninterrupted():
-            self._replay(("select", G.shape[1]), calls)
-            self._finish(1)
+        self._select(("admit", G.shape[1]), admission)
 
     def advance(self, most: int) -> None:
         """Takes at least one step, and returns within about a tenth of a second if it can."""
         evaluator = evaluator_of(self.problem)
-        if not isinstance(evaluator, InStep) or self.proposed:
+        if not isinstance(evaluator, InStep):
             X = self.ask(on_device=evaluator.device_arrays).reshape(-1, self.problem.n_var)
             measure = functools.partial(evaluator.measure, X)
             self.tell(*self.backend.within(measure) if evaluator.device_arrays else measure())
             return
 
+        evaluation = functools.partial(evaluator.call, self.backend, self.candidates, self.failures)
+        if self.search.pauses or self.proposed:
+            self._propose()
+            self._select("evaluate", evaluation)
+            return
+
         def calls() -> list[Any]:
-            evaluation = evaluator.call(self.backend, self.candidates, self.failures)
-            return [*self._proposal(), evaluation, *self._selection()]
+            return [*self._proposal(), evaluation(), *self._selection()]
 
         steps = min(most, self._steps_a_replay) if self.generation else 1
         if self.history_interval:
@@ -142,16 +178,11 @@ class Engine:
             self._steps_a_replay = max(1, int(min(affordable, 8 * self._steps_a_replay)))
             self._finish(steps)
 
-    def _read(self, points: Points) -> Points:
-        return Points(*map(self.backend.read, points))
-
     def _fronts(self) -> list[Solutions]:
-        return fronts_of(
-            self._read(self.search.archive or self.search.population), signs_of(self.problem)
-        )
+        return fronts_of(self.search.outcome(), signs_of(self.problem))
 
     def runs(self) -> list[Run]:
-        X, F, violation = self._read(self.search.population)
+        X, F, violation = map(self.backend.read, self.search.population)
         F = np.where(np.isinf(violation)[..., None], np.nan, F * signs_of(self.problem))
         failures = self.backend.read(self.failures)[:, 0].tolist()
         return [

@@ -7,19 +7,49 @@ from collections.abc import Iterator
 from typing import Any
 
 
+class _Deferral:
+    """A SIGINT handler that keeps the signal for later."""
+
+    def __init__(self, handler: Any) -> None:
+        self.handler = handler
+        self.received: list[Any] = []
+
+    def __call__(self, *arguments: Any) -> None:
+        self.received.append(arguments)
+
+    def end(self) -> None:
+        signal.signal(signal.SIGINT, self.handler)
+        if received := self.received[:1]:
+            self.received.clear()
+            self.handler(*received[0])
+
+
+def _handler() -> Any:
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    return signal.getsignal(signal.SIGINT) if in_main_thread else None
+
+
 @contextlib.contextmanager
 def uninterrupted() -> Iterator[None]:
     """Delivers a SIGINT that arrives within the block once the block has ended."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    handler = signal.getsignal(signal.SIGINT)
-    if not (in_main_thread and callable(handler)):
+    if not callable(handler := _handler()):
         yield
         return
-    received: list[Any] = []
-    signal.signal(signal.SIGINT, lambda *arguments: received.append(arguments))
+    signal.signal(signal.SIGINT, deferral := _Deferral(handler))
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, handler)
-        if received:
-            handler(*received[0])
+        deferral.end()
+
+
+@contextlib.contextmanager
+def interruptible() -> Iterator[None]:
+    """Lifts `uninterrupted` for a user's code, which may take any time."""
+    if not isinstance(deferral := _handler(), _Deferral):
+        yield
+        return
+    try:
+        deferral.end()
+        yield
+    finally:
+        signal.signal(signal.SIGINT, deferral)

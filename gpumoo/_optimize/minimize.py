@@ -55,7 +55,7 @@ def minimize(
         check_history_fits(
             shape, len(seeds), steps // whole_number("history", history, 1, MAX_BUDGET)
         )
-    chosen = backend_for(backend, problem, shape, len(seeds), steps)
+    chosen = backend_for(backend, problem, algorithm, shape, len(seeds), steps)
     if isinstance(evaluator_of(problem), InStep) and callback is None and seconds is None:
         at_once = efficient_batch(chosen, shape)
     else:

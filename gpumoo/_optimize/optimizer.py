@@ -24,7 +24,8 @@ class Optimizer:
     """A batch of runs to advance by `run` or by `ask` and `tell`, and to `save`.
 
     After an exception in the problem's function, or Ctrl-C, it can go on as if nothing had
-    happened. The arguments are those of `minimize`.
+    happened. The arguments are those of `minimize`. `planned` is the number of generations in all,
+    for an algorithm that follows its progress; by default each `run` counts as the last.
     """
 
     def __init__(
@@ -36,6 +37,7 @@ class Optimizer:
         start: Any = None,
         history: int | None = None,
         backend: str | Backend | None = None,
+        planned: int | None = None,
     ) -> None:
         problem, self._algorithm, seeds = (
             as_problem(problem),
@@ -46,10 +48,12 @@ class Optimizer:
         start = as_start(start, problem, len(seeds), shape.first)
         if history is not None:
             history = whole_number("history", history, 1, MAX_BUDGET)
-        chosen = backend_for(backend, problem, shape, len(seeds))
+        if planned is not None:
+            planned = whole_number("planned", planned, 1, MAX_BUDGET)
+        chosen = backend_for(backend, problem, self._algorithm, shape, len(seeds), planned)
         check_fits(chosen, shape, len(seeds))
         self._engine = Engine(
-            chosen, problem, [self._algorithm] * len(seeds), seeds, start, history
+            chosen, problem, [self._algorithm] * len(seeds), seeds, start, history, planned
         )
 
     @property
@@ -122,6 +126,8 @@ class Optimizer:
         last = engine.generation + engine.shape.generations(
             generations, evaluations, engine.generation
         )
+        if generations != MAX_BUDGET:
+            engine.aim_at(last)
         if engine.history_interval and seconds is None and callback is None:
             snapshots = (last - engine.generation) // engine.history_interval
             check_history_fits(engine.shape, len(engine.seeds), snapshots)
@@ -148,13 +154,24 @@ class Optimizer:
 
     @classmethod
     def load(
-        cls, path: str | os.PathLike[str], problem: Any = None, *, backend: str | None = None
+        cls,
+        path: str | os.PathLike[str],
+        problem: Any = None,
+        *,
+        algorithm: Any = None,
+        backend: str | None = None,
     ) -> "Optimizer":
-        """Continues from a checkpoint, on any backend. A problem that has code must be given."""
+        """Continues from a checkpoint, on any backend.
+
+        A checkpoint holds no code, so your own problem or algorithm must be given again. The
+        algorithm's settings are the saved ones.
+        """
         from . import checkpoint
 
         optimizer = cls.__new__(cls)
-        optimizer._engine, optimizer._algorithm = checkpoint.load(Path(path), problem, backend)
+        optimizer._engine, optimizer._algorithm = checkpoint.load(
+            Path(path), problem, algorithm, backend
+        )
         return optimizer
 
 

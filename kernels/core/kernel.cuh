@@ -140,6 +140,12 @@ template <class Value> INLINE Extent finite_extent(Team& team, int n, Value valu
   return {team.least(n, finite), most(team, n, finite)};
 }
 
+// Whether all variables have the same bounds, which spares looking them up.
+INLINE bool is_one_box(Team& team, Vector<const double> lower, Vector<const double> upper) {
+  return !team.any(lower.size,
+                   [&](int v) { return (lower[v] != lower[0]) | (upper[v] != upper[0]); });
+}
+
 INLINE void copy_point(Team& team, Points from, int row, Points to, int slot) {
   team.each(from.X.cols, [&](int v) { to.X[slot][v] = from.X[row][v]; });
   team.each(from.F.cols, [&](int m) { to.F[slot][m] = from.F[row][m]; });

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from ..._checks import Array
 from ..._problems import get_problem
+from ..schema import CODE
 from ..scoring import Scorer, corner_beyond, measurable, true_front
 from ..store import Store, read
 
@@ -116,9 +117,21 @@ def stored_fronts(store: Store, rows: list[Row]) -> dict[tuple[Any, ...], Array]
     return point_sets(read(store, "fronts", ["run_id", "F", "violation"], ids), "run_id")
 
 
+def _versions_apart(rows: list[Row]) -> list[Row]:
+    """Where a user's algorithm has run in several versions, each is a configuration of its own."""
+    code = {text: json.loads(text).get(CODE) for text in {row["settings"] for row in rows}}
+    versions = Counter(
+        name for name, _ in {(row["algorithm"], code[row["settings"]]) for row in rows}
+    )
+    for row in rows:
+        if versions[row["algorithm"]] > 1 and code[row["settings"]]:
+            row["configuration"] += f", version {code[row['settings']][:6]}"
+    return rows
+
+
 def cases_of(store: Store) -> list[Case]:
     by_problem = defaultdict(list)
-    for row in store.runs.to_pylist():
+    for row in _versions_apart(store.runs.to_pylist()):
         by_problem[row["problem"], row["problem_id"]].append(row)
     versions = Counter(label for label, _ in by_problem)
     several_budgets = len(store.runs["budget"].unique()) > 1

@@ -43,7 +43,7 @@ def sbx(
     children: Array,
 ) -> None:
     """A pair crosses with `probability`, and then each of its variables with one half."""
-    (runs, pairs, _), n_var = parents.shape, X.shape[2]
+    (runs, _, n_var), pairs = X.shape, parents.shape[1]
     first, second = take_rows(X, parents[..., 0]), take_rows(X, parents[..., 1])
     words_a_pair = 1 << ((n_var - 1) // 32).bit_length()
     salts = draw(rng, _SPREAD, 1)[:2, :, 0]

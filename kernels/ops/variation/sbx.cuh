@@ -89,9 +89,8 @@ INLINE void sbx(Team& team, Rng rng, Matrix<const double> X, Matrix<const int> a
 
   const u32 pair_shift = shift + 5, variable_mask = (32 << shift) - 1;
   const u32 first_site = u32(own.begin) << pair_shift;
-  const double bottom = lower[0], top = upper[0];  // spares two look-ups, where all are alike
-  const bool one_box =
-      !team.any(cols, [&](int v) { return (lower[v] != bottom) | (upper[v] != top); });
+  const double bottom = lower[0], top = upper[0];
+  const bool one_box = is_one_box(team, lower, upper);
   const Words salts = rng.draw(SPREAD, 0);
   const auto word_of = [=](u32 site) {
     return scramble(((first_site + site) ^ salts.a) * GOLDEN + salts.b);
