@@ -17,6 +17,7 @@ from ._experiments.report import report as report
 from ._experiments.store import Store as Store
 from ._experiments.store import load as load
 from ._experiments.sweep import sweep as sweep
+from ._formulas.graph import CompileError as CompileError
 from ._levels import BatchLevels as BatchLevels
 from ._levels import Levels as Levels
 from ._optimize.minimize import minimize as minimize
@@ -27,6 +28,7 @@ from ._optimize.result import Snapshot as Snapshot
 from ._optimize.result import Solutions as Solutions
 from ._problems import Problem as Problem
 from ._problems import get_problem as get_problem
+from ._problems.compiled import compile as compile
 from ._sorting import crowding as crowding
 from ._sorting import dominance as dominance
 from ._sorting import dominator_count as dominator_count

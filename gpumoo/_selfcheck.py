@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from . import _sorting
-from ._algorithms import ALGORITHMS, Algorithm, make_algorithm
+from ._algorithms import ALGORITHMS, Algorithm, Custom, make_algorithm
+from ._algorithms.custom import Context, Population, operators
 from ._backends import Backend, Program
 from ._backends.op import KERNELS, Call, Kernel
 from ._backends.twins import NumpyBackend
@@ -18,6 +19,7 @@ from ._checks import Array, GpumooWarning
 from ._levels import Levels
 from ._optimize.minimize import minimize
 from ._problems import BENCHMARKS, Problem
+from ._problems.compiled import compile
 
 Scenario = Callable[[Any], list[Array]]
 _SAMPLES_AN_OP = 6
@@ -55,6 +57,28 @@ def _optimise(
     ]
 
 
+class _InNumpy(Custom, device_arrays=True):
+    def vary(self, population: Population, context: Context) -> Any:
+        noise = context.normal(self.pop_size, context.n_var)
+        return operators.differential_evolution(context, population.X + noise)
+
+    def survive(self, pool: Population, context: Context) -> Any:
+        return operators.crowding_survival(context, pool, self.pop_size)
+
+
+def _every_operation(X: Array) -> Array:
+    x, y, z = X.T
+    wave = np.sin(1e7 * z) + np.cos(y) * (x <= y) - np.floor(5 * y) % 1.5
+    return np.column_stack([wave + np.exp(x), np.minimum(np.log(0.85 - y), abs(x - 0.5) ** 1.5)])
+
+
+def _optimise_compiled(algorithm: Algorithm, backend: Any) -> list[Array]:
+    problem = Problem(
+        _every_operation, 0, [1, 1, 1], 2, lambda X: X[:, :2] - 0.7, False, [False, True]
+    )
+    return _optimise(compile(problem), algorithm, 4, backend)
+
+
 def _sort(shape: tuple[int, ...], functions: list[Any], backend: Any) -> list[Array]:
     generator = np.random.default_rng(1)
     # A shared level keeps some points comparable however many objectives there are.
@@ -90,7 +114,11 @@ def scenarios() -> dict[str, Scenario]:
     for name in ("nsga3", "nrsga", "ssnsga2"):  # too large for one block on CUDA
         large = make_algorithm(name, {"pop_size": 1030 if name == "ssnsga2" else 520})
         found[f"a large {name}"] = functools.partial(_optimise, "tnk", large, 2, seeds=[5])
+    found["a compiled problem"] = functools.partial(_optimise_compiled, small_variants("nsga2")[0])
+    found["an algorithm in numpy"] = functools.partial(_optimise, "dtlz2", _InNumpy(pop_size=7), 3)
     for name in BENCHMARKS:
+        if name.startswith(("uf", "mw")) and name not in ("uf3", "mw8"):
+            continue  # they are formulas, and a GPU would compile each
         found[f"problem {name}"] = functools.partial(_optimise, name, small_variants("nsga2")[0], 2)
     return found
 

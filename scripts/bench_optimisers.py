@@ -2,7 +2,7 @@
 
 import genoxide as gx
 import numpy as np
-from measuring import figure, on_threads, race, require, table
+from measuring import figure, on_threads, race, require, table, zdt1_in_numpy
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize as pymoo_minimize
 from pymoo.problems import get_problem as pymoo_problem
@@ -65,11 +65,6 @@ def contest(problem, peer_name, peer, cases, scale=1.0):
     ]
 
 
-def zdt1_in_numpy(X):
-    g = 1 + 9 * X[:, 1:].mean(1)
-    return np.column_stack([X[:, 0], g * (1 - np.sqrt(X[:, 0] / g))])
-
-
 def nsga2():
     zdt1, written = gx.problems.Zdt1(), gpumoo.Problem(zdt1_in_numpy, np.zeros(30), 1)
     cases = {
@@ -106,30 +101,41 @@ def many_objectives():
     return table(HEADER, rows)
 
 
-class Differential(gpumoo.Custom, name="differential"):
+class Difference(gpumoo.Custom, name="difference"):
+    def vary(self, population, context):
+        a, b = (population.take(context.integers(100, 100)).X for _ in range(2))
+        return population.X + 0.5 * (a - b)
+
+
+class Binomial(gpumoo.Custom, name="binomial"):
     def vary(self, population, context):
         a, b, c = (population.take(context.integers(100, 100)).X for _ in range(3))
         crosses = context.random(100, context.n_var) < 0.2
         return np.where(crosses, a + 0.5 * (b - c), population.X)
 
 
-def against_built_in(cases):
-    """A case has a user's problem and algorithm, and the built-in ones that they stand for."""
-    rows, front = [], gpumoo.get_problem("zdt1").pareto_front()
-    for title, own, built_in, seeds, threads in cases:
-        times, fronts = race(ours(*built_in, seeds, threads), ours(*own, seeds, threads), rounds=15)
-        igd = [np.median([gpumoo.metrics.igd(F, front) for F in runs]) for runs in fronts]
-        require(igd[1] < 3 * igd[0], f"IGD of {title}: {igd}")
-        title += f", {seeds} seed{'s' * (seeds > 1)}, {threads} thread{'s' * (threads > 1)}"
-        rows.append([title, *(figure(1e3 * t) for t in times), figure(times[1] / times[0])])
-    return table(["on ZDT1", "built-in, ms", "own, ms", "times as long"], rows)
-
-
 def own_code():
-    title = "differential evolution in numpy, against `nsga2`"
-    return against_built_in(
-        [(title, ("zdt1", Differential()), ("zdt1", "nsga2"), 30, threads) for threads in (1, 2)]
-    )
+    """A user's algorithm or problem, against the built-in one that it stands for."""
+    written = gpumoo.compile(gpumoo.Problem(zdt1_in_numpy, np.zeros(30), 1))
+    cases = [
+        ("x + F (a - b) in numpy", "zdt1", Difference(), "nsga2", 30, 1),
+        ("x + F (a - b) in numpy", "zdt1", Difference(), "nsga2", 30, 2),
+        ("DE/rand/1/bin in numpy", "zdt1", Binomial(), "nsga2", 30, 1),
+        ("DE/rand/1/bin in numpy", "zdt1", Binomial(), "nsga2", 30, 2),
+        ("ZDT1 in numpy, compiled", written, "nsga2", "nsga2", 30, 1),
+        ("ZDT1 in numpy, compiled", written, "nsga2", "nsga2", 1, 1),
+        ("ZDT1 in numpy, compiled", written, "paes", "paes", 1, 1),
+    ]
+    rows, front = [], gpumoo.get_problem("zdt1").pareto_front()
+    for title, problem, algorithm, built_in, *sizes in cases:
+        rivals = ours("zdt1", built_in, *sizes), ours(problem, algorithm, *sizes)
+        times, fronts = race(*rivals, rounds=15)
+        igd = [np.median([gpumoo.metrics.igd(F, front) for F in runs]) for runs in fronts]
+        require(igd[1] < (0.5 if problem == "zdt1" else 1.5 * igd[0]), f"IGD of {title}: {igd}")
+        figures = [*(1e3 * t for t in times), times[1] / times[0], *igd]
+        rows.append([title, f"`{built_in}`", *sizes, *map(figure, figures)])
+    header = ["own code", "against", "seeds", "threads", "built-in, ms", "own, ms", "times as long"]
+    return table([*header, "IGD, built-in", "IGD, own"], rows)
 
 
 def steady_state():

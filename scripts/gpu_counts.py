@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from measuring import require, table
+from measuring import require, table, zdt1_in_numpy
 
 import gpumoo
 
@@ -70,6 +70,8 @@ def tables(machine):
 
     header = ["warp instructions", "float64 among them"]
     steps = {f"`{a}` on {p}": of_steps(machine, a, p, count) for a, p, count in STEPS}
+    written = gpumoo.compile(gpumoo.Problem(zdt1_in_numpy, np.zeros(30), 1))
+    steps["`nsga2` on ZDT1 in numpy, compiled"] = of_steps(machine, "nsga2", written)
     yield table(["a step", *header], [row(name, sum(c.values())) for name, c in steps.items()])
     first = next(iter(steps.values()))
     yield table(["NSGA-II's kernels", *header], [row(f"`{k}`", c) for k, c in first.items()])

@@ -7,6 +7,8 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
+
 import gpumoo
 from gpumoo._backends import get_backend
 
@@ -71,3 +73,8 @@ def setting(*peers):
         f"Python {platform.python_version()}; "
         f"gpumoo {gpumoo.__version__}, {versions}."
     )
+
+
+def zdt1_in_numpy(X):
+    g = 1 + 9 * X[:, 1:].mean(1)
+    return np.column_stack([X[:, 0], g * (1 - np.sqrt(X[:, 0] / g))])

@@ -26,7 +26,7 @@ Rivals take turns in one process and the best of several rounds counts. Answers 
 ranks for equality, optimisers by IGD. The peers use one thread. A ratio is the peer's time over
 gpumoo's. The machine is a shared virtual one, on which times vary by a third between runs and
 ratios by up to a fifth. Ratios also depend on the processor, most of all those against pymoo.
-NSGA-II's depends on the speed of square roots and divisions, which SBX waits for.
+Those of the optimisers grow with the width of its vectors.
 
 ## rank
 
@@ -68,6 +68,12 @@ DTLZ2 with 3 objectives, on one thread:
 Steady state on ZDT1, on one thread, against pymoo's NSGA-II with one offspring:
 
 {steady}
+
+## Your own code
+
+The time of a whole call on ZDT1. A method in numpy uses one thread, however many the rest has.
+
+{own}
 
 ## Levels
 
@@ -123,6 +129,7 @@ if __name__ == "__main__":
         nsga2=bench_optimisers.nsga2(),
         many=bench_optimisers.many_objectives(),
         steady=bench_optimisers.steady_state(),
+        own=bench_optimisers.own_code(),
         levels=bench_levels.levels(),
         sweeps=bench_sweep.sweeps(),
         csv=bench_sweep.csv_file(),

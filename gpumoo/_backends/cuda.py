@@ -53,7 +53,7 @@ class CudaBackend(Backend):
     def _compile(self, variant: Variant) -> Any:
         self._cupy.cuda.runtime.setDevice(self.device)  # this is a thread of our own
         source, options = device_source(variant.kernel), compile_options(variant.scratch_is_shared)
-        module = self._cupy.RawModule(code=source, options=options)
+        module = self._cupy.RawModule(code=variant.prelude + source, options=options)
         return module.get_function(f"gpumoo_{variant.kernel}")
 
     def _plan(self, calls: Iterable[Call]) -> tuple[list[Launch], Any]:

@@ -29,6 +29,7 @@ class Variant(NamedTuple):
 
     kernel: str
     scratch_is_shared: bool
+    prelude: str
 
 
 class Launch(NamedTuple):
@@ -92,7 +93,10 @@ class _Layout:
         call, blocks = self.call, self.call.runs * self.parts
         arguments = _by_value(pack_arguments(call, lambda array: array.data.ptr))
         address, shared_bytes = (0, self.scratch) if self.in_shared else (workspace, 0)
-        variant, threads = Variant(call.kernel.name, self.in_shared), _threads(self.work_at_once)
+        variant, threads = (
+            Variant(call.kernel.name, self.in_shared, call.kernel.prelude),
+            _threads(self.work_at_once),
+        )
         for turn, first in itertools.product(range(self.passes), range(0, blocks, self.at_once)):
             position = *divmod(first, self.parts), self.parts, turn, self.passes
             place = _by_value(_pack_place(address, self.scratch, *position))

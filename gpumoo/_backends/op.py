@@ -15,7 +15,7 @@ Every array has a leading axis of runs, of length 1 if all runs share it.
 import functools
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -100,11 +100,18 @@ class Kernel:
     passes: str | None = None
     #: Replaces a call that is too large for one CUDA block by a sequence of kernels.
     tiled: Callable[["Call", Allocate], Iterable["Call"] | None] | None = None
+    #: CUDA source that goes before the kernel's own.
+    prelude: str = ""
     slots: list[Slot] = field(init=False)
 
     def __post_init__(self) -> None:
         self.slots = [slot for item in self.signature.items() for slot in _slots(*item)]
-        KERNELS[self.name] = self
+        if not self.prelude:
+            KERNELS[self.name] = self
+
+    def specialised(self, prelude: str, **traits: Any) -> "Kernel":
+        """The same op, which CUDA compiles anew with these definitions."""
+        return replace(self, prelude=prelude, **traits)
 
     def __call__(self, *arguments: Any) -> "Call":
         return Call(self, arguments)

@@ -59,6 +59,7 @@ def _assignments(texts: tuple[str, ...]) -> dict[str, Any]:
 @click.option(
     "--history", type=int, metavar="G", help="With --out, store the fronts every G generations."
 )
+@click.option("--compile", "compiled", is_flag=True, help="Trace a numpy problem into the step.")
 @backend_option
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), help="Store the runs in this folder."
@@ -73,6 +74,7 @@ def run(
     settings: tuple[str, ...],
     options: tuple[str, ...],
     history: int | None,
+    compiled: bool,
     backend: str | None,
     out: Path | None,
     as_json: bool,
@@ -91,7 +93,7 @@ def run(
     if history is not None and out is None:
         raise ValueError("--history needs --out to store it in")
     chosen = make_algorithm(algorithm, _assignments(settings))
-    spec = specify(problem, _assignments(options), Path.cwd())
+    spec = specify(problem, _assignments(options), Path.cwd(), compiled=compiled)
     shape = run_shape(spec.build(), chosen)
     if generations is None and evaluations is None:
         evaluations = shape.usual_evaluations

@@ -11,9 +11,11 @@ from typing import Any
 from .._checks import doubles
 from .._problems import (
     Benchmark,
+    InStep,
     Problem,
     as_problem,
     changed_options,
+    evaluator_of,
     functions_of,
     get_problem,
     is_pymoo_problem,
@@ -46,7 +48,7 @@ class ProblemSpec:
 
 
 def specify(
-    entry: Any, options: dict[str, Any], folder: Path, ref_point: Any = None
+    entry: Any, options: dict[str, Any], folder: Path, ref_point: Any = None, compiled: Any = False
 ) -> ProblemSpec:
     """`entry` is a problem, a built-in's name, "file.py:name" or "module:name"."""
     code: Any = None
@@ -80,6 +82,15 @@ def specify(
         )
     if (functions := functions_of(problem)) and functions.fn is None:
         raise ValueError(f"problem {label} has no fn to evaluate")
+    if not isinstance(compiled, bool):
+        raise TypeError(f"compile must be true or false, got {compiled!r}")
+    if compiled:
+        from .._problems.compiled import compile
+
+        problem = compile(problem)
+        build = functools.partial(as_problem, problem)  # a formula is data, and travels as that
+    if isinstance(evaluator := evaluator_of(problem), InStep):
+        code = evaluator.identity()
     traits = [a.tolist() for a in (problem.lower, problem.upper, problem.integer, problem.maximize)]
     return ProblemSpec(label, digest(label, code, traits), build, None, ref_point)
 

@@ -133,12 +133,13 @@ def _parse(source: Mapping[str, Any], folder: Path) -> Study:
     for number, entry in enumerate(_entries(table, "problems"), 1):
         with _within(f"problem {number}"):
             options = (
-                _folded(entry, ("name", "ref_point"))
+                _folded(entry, ("name", "ref_point", "compile"))
                 if isinstance(entry, Mapping)
                 else {"name": entry}
             )
             name, ref_point = _name(options), options.pop("ref_point", None)
-            spec = specify(name, options, folder, ref_point)
+            compiled = options.pop("compile", False)
+            spec = specify(name, options, folder, ref_point, compiled)
             if not spec.built_in and spec.identity in problems and not isinstance(name, str):
                 raise ValueError(f"two problems are called {spec.label!r}; give each a name")
             problems[spec.identity] = spec

@@ -2,11 +2,10 @@
 
 import importlib
 import pkgutil
-from typing import Any
 
 from .benchmark import BENCHMARKS, Benchmark, changed_options, get_problem
 from .evaluators import InStep
-from .foreign import PymooProblem, is_pymoo_problem
+from .foreign import as_problem, is_pymoo_problem
 from .problem import Problem, evaluator_of, functions_of, signs_of
 
 __all__ = [
@@ -24,14 +23,5 @@ __all__ = [
 ]
 
 for _module in pkgutil.iter_modules(__path__):
-    importlib.import_module(f"{__name__}.{_module.name}")
-
-
-def as_problem(problem: Any) -> Problem:
-    if isinstance(problem, str):
-        return get_problem(problem)
-    if isinstance(problem, Problem):
-        return problem
-    if is_pymoo_problem(problem):
-        return PymooProblem(problem)
-    raise TypeError(f"problem must be a name, a gpumoo.Problem or a pymoo problem, got {problem!r}")
+    if _module.name != "compiled":  # few programs need the tracer
+        importlib.import_module(f"{__name__}.{_module.name}")

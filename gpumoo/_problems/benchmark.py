@@ -1,20 +1,26 @@
-"""Built-in problems, which a kernel evaluates within a recorded step."""
+"""Built-in problems, which are evaluated within a recorded step."""
 
 import functools
 import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from string import ascii_lowercase
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._backends import Backend
 from .._backends.op import Call, Kernel, Points, op
 from .._checks import Array, one_of, whole_number
-from .._ops.numerics.common import greater, ordered_sum
 from .evaluators import InStep
 from .problem import Problem
 
+if TYPE_CHECKING:
+    from .._formulas import Formula
+
+#: Maps (rows, n_var) to a list of columns.
+Columns = Callable[[Any], list[Any]]
+Front = Callable[["Benchmark", int], Array]
 BENCHMARKS: dict[str, Callable[..., "Benchmark"]] = {}
 
 
@@ -26,20 +32,59 @@ class _Kernel(InStep):
         return self.evaluation(points)
 
 
-class Benchmark(Problem):
-    """`evaluation` gives the op that fills F and violation; `front` makes n true points."""
+@dataclass
+class _Written(InStep):
+    """Plain numpy, which is traced when it is first needed."""
 
-    def __init__(
-        self,
+    n_var: int
+    functions: tuple[Columns, Columns]
+
+    @functools.cached_property
+    def _formula(self) -> "Formula":
+        from .._formulas import trace
+
+        def measure(X: Any) -> tuple[Any, Any]:
+            F, G = ([column[0] for column in function(X)] for function in self.functions)
+            return F, G
+
+        return trace(measure, self.n_var).formula(self.signs)
+
+    def call(self, backend: Backend, points: Points, failures: Any) -> Call:
+        return self._formula.call(backend, points, failures)
+
+
+class Benchmark(Problem):
+    """`front` makes about n true points."""
+
+    def __init__(self, evaluator: InStep, lower: Any, upper: Any, front: Front) -> None:
+        super().__init__(None, lower, upper, len(evaluator.signs))
+        self._evaluator, self._front = evaluator, front
+        self._options: dict[str, Any] = {}
+
+    @classmethod
+    def written(
+        cls,
+        objectives: Columns,
+        lower: Any,
+        upper: Any,
+        front: Front,
+        n_obj: int = 2,
+        constraints: Columns = lambda X: [],
+    ) -> "Benchmark":
+        n_var = np.broadcast(lower, upper).size
+        return cls(_Written(np.ones(n_obj), n_var, (objectives, constraints)), lower, upper, front)
+
+    @classmethod
+    def of_kernel(
+        cls,
         evaluation: Callable[[Points], Call],
         lower: Any,
         upper: Any,
-        front: Callable[["Benchmark", int], Array],
+        front: Front,
         n_obj: int = 2,
-    ) -> None:
-        super().__init__(None, lower, upper, n_obj)
-        self._evaluator, self._front = _Kernel(np.ones(n_obj), evaluation), front
-        self._options: dict[str, Any] = {}
+    ) -> "Benchmark":
+        """For a family whose largest members are past a formula's limit."""
+        return cls(_Kernel(np.ones(n_obj), evaluation), lower, upper, front)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return functools.partial(get_problem, self.name, **self._options), ()
@@ -57,7 +102,11 @@ def benchmark(*names: str) -> Callable[[Callable[..., Benchmark]], None]:
 
     def register(make: Callable[..., Benchmark]) -> None:
         for name in names:
-            BENCHMARKS[name] = functools.partial(make, int(name[-1])) if len(names) > 1 else make
+            BENCHMARKS[name] = (
+                functools.partial(make, int(name.lstrip(ascii_lowercase)))
+                if len(names) > 1
+                else make
+            )
 
     return register
 
@@ -94,15 +143,11 @@ def problem_op(
     return op(dict.fromkeys(options, "int") | {"points": "points n"}, split="n", **traits)
 
 
-def variables(points: Points) -> Array:
-    return np.moveaxis(points.X, 2, 0)
-
-
-def fill(points: Points, objectives: Iterable[Array], constraints: Iterable[Array] = ()) -> None:
-    """For a problem's twin. A constraint holds at 0 or below."""
+def fill(points: Points, objectives: Iterable[Array]) -> None:
+    """For a problem's twin."""
     for m, values in enumerate(objectives):
         points.F[..., m] = values
-    points.violation[...] = ordered_sum(greater(0.0, g) for g in constraints)
+    points.violation[...] = 0.0
 
 
 def product_shape(size: Any, along: Array, across: Array) -> list[Array]:

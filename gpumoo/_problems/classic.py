@@ -2,44 +2,44 @@
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 
 from .._checks import real_number, whole_number
-from .._ops.numerics.common import Array, Points, ordered_sum, squared
-from .._ops.numerics.elementary import PI, exp, power, sin
-from .benchmark import Benchmark, benchmark, fill, problem_op, variables
+from .._ops.numerics.common import Array, squared
+from .._ops.numerics.elementary import PI, exp
+from .benchmark import Benchmark, benchmark
 from .fronts import dense, evenly_along, front_among
 
 
-@problem_op()
-def sch1(points: Points) -> None:
-    (x,) = variables(points)
-    fill(points, [x * x, squared(x - 2.0)])
+def sch1(X: Any) -> list[Any]:
+    (x,) = X.T
+    return [x * x, squared(x - 2.0)]
 
 
 @benchmark("sch1")
 def _sch1(bound: float = 1000.0) -> Benchmark:
     bound = real_number("bound", bound, 2, 1e100)
-    return Benchmark(sch1, -bound, bound, lambda p, n: p.evaluate(np.linspace([0], [2], n)))
+    return Benchmark.written(sch1, -bound, bound, lambda p, n: p.evaluate(np.linspace([0], [2], n)))
 
 
-@problem_op()
-def sch2(points: Points) -> None:
-    (x,) = variables(points)
+def sch2(X: Any) -> list[Any]:
+    (x,) = X.T
     zigzag = np.select([x <= 1, x <= 3, x <= 4], [-x, x - 2.0, 4.0 - x], x - 4.0)
-    fill(points, [zigzag, squared(x - 5.0)])
+    return [zigzag, squared(x - 5.0)]
 
 
 @benchmark("sch2")
 def _sch2() -> Benchmark:
-    return Benchmark(sch2, -5, 10, lambda p, n: front_among(p, n, (1 + dense(n),), (4 + dense(n),)))
+    return Benchmark.written(
+        sch2, -5, 10, lambda p, n: front_among(p, n, (1 + dense(n),), (4 + dense(n),))
+    )
 
 
-@problem_op()
-def fon(points: Points) -> None:
-    centre = 1.0 / math.sqrt(points.X.shape[2])
-    fill(points, [1.0 - exp(-ordered_sum(squared(points.X - c))) for c in (centre, -centre)])
+def fon(X: Any) -> list[Any]:
+    centre = 1.0 / math.sqrt(X.shape[1])
+    return [1 - np.exp(-((X - c) ** 2).sum(1)) for c in (centre, -centre)]
 
 
 @benchmark("fon")
@@ -48,15 +48,12 @@ def _fon(n_var: int = 3) -> Benchmark:
         along = np.linspace(0, 2, n)[:, None]  # the two centres are 2 apart
         return 1 - exp(-squared(along - [0, 2]))
 
-    return Benchmark(fon, np.full(whole_number("n_var", n_var, 1, 10_000), -4), 4, front)
+    return Benchmark.written(fon, np.full(whole_number("n_var", n_var, 1, 10_000), -4), 4, front)
 
 
-@problem_op()
-def kursawe(points: Points) -> None:
-    X = points.X
-    radii = np.sqrt(squared(X[..., :-1]) + squared(X[..., 1:]))
-    waves = power(np.abs(X), 0.8) + 5.0 * sin(X * X * X)
-    fill(points, [ordered_sum(-10.0 * exp(-0.2 * radii)), ordered_sum(waves)])
+def kursawe(X: Any) -> list[Any]:
+    radii = np.sqrt(X[:, :-1] ** 2 + X[:, 1:] ** 2)
+    return [(-10 * np.exp(-0.2 * radii)).sum(1), (abs(X) ** 0.8 + 5 * np.sin(X**3)).sum(1)]
 
 
 @benchmark("kursawe")
@@ -72,15 +69,14 @@ def _kursawe() -> Benchmark:
             X = (best[:, None] + step * neighbours).reshape(-1, 3)
         return front_among(problem, n, tuple(X.T))
 
-    return Benchmark(kursawe, [-5] * 3, 5, front)
+    return Benchmark.written(kursawe, [-5] * 3, 5, front)
 
 
-@problem_op()
-def mop5(points: Points) -> None:
-    x, y = variables(points)
+def mop5(X: Any) -> list[Any]:
+    x, y = X.T
     r = x * x + y * y
     bowl = squared(3.0 * x - 2.0 * y + 4.0) / 8.0 + squared(x - y + 1.0) / 27.0 + 15.0
-    fill(points, [0.5 * r + sin(r), bowl, 1.0 / (r + 1.0) - 1.1 * exp(-r)])
+    return [0.5 * r + np.sin(r), bowl, 1.0 / (r + 1.0) - 1.1 * np.exp(-r)]
 
 
 @benchmark("mop5")
@@ -99,17 +95,16 @@ def _mop5() -> Benchmark:
         inside = np.maximum(np.abs(x), np.abs(y)) <= 30
         return front_among(problem, n, (x[inside], y[inside]), (0, 0))
 
-    return Benchmark(mop5, [-30, -30], 30, front, n_obj=3)
+    return Benchmark.written(mop5, [-30, -30], 30, front, n_obj=3)
 
 
-@problem_op()
-def mop6(points: Points) -> None:
-    x, y = variables(points)
+def mop6(X: Any) -> list[Any]:
+    x, y = X.T
     g = 1.0 + 10.0 * y
     ratio = x / g
-    fill(points, [x, g * (1.0 - ratio * ratio - ratio * sin(8.0 * PI * x))])
+    return [x, g * (1.0 - ratio * ratio - ratio * np.sin(8.0 * PI * x))]
 
 
 @benchmark("mop6")
 def _mop6() -> Benchmark:
-    return Benchmark(mop6, [0, 0], 1, lambda p, n: front_among(p, n, (dense(n), 0)))
+    return Benchmark.written(mop6, [0, 0], 1, lambda p, n: front_among(p, n, (dense(n), 0)))

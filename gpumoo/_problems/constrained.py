@@ -1,21 +1,23 @@
 """Small constrained problems by Binh and Korn, Srinivas and Deb, Tanaka, and Osyczka and Kundu."""
 
+from typing import Any
+
 import numpy as np
 
-from .._ops.numerics.common import Array, Points, ordered_sum, squared
+from .._ops.numerics.common import Array
 from .._ops.numerics.elementary import PI, cos, sin
-from .benchmark import Benchmark, benchmark, fill, problem_op, variables
+from .benchmark import Benchmark, benchmark
 from .fronts import dense, front_among
 
 
-@problem_op()
-def mopc1(points: Points) -> None:
-    x, y = variables(points)
-    fill(
-        points,
-        [4.0 * (x * x + y * y), squared(x - 5.0) + squared(y - 5.0)],
-        [squared(x - 5.0) + y * y - 25.0, 7.7 - (squared(x - 8.0) + squared(y + 3.0))],
-    )
+def mopc1(X: Any) -> list[Any]:
+    x, y = X.T
+    return [4 * (x**2 + y**2), (x - 5) ** 2 + (y - 5) ** 2]
+
+
+def mopc1_limits(X: Any) -> list[Any]:
+    x, y = X.T
+    return [(x - 5) ** 2 + y**2 - 25, 7.7 - ((x - 8) ** 2 + (y + 3) ** 2)]
 
 
 @benchmark("mopc1")
@@ -24,17 +26,17 @@ def _mopc1() -> Benchmark:
         x = 5 * dense(n)
         return front_among(problem, n, (x, np.minimum(x, 3)))
 
-    return Benchmark(mopc1, 0, [5, 3], front)
+    return Benchmark.written(mopc1, 0, [5, 3], front, constraints=mopc1_limits)
 
 
-@problem_op()
-def srn(points: Points) -> None:
-    x, y = variables(points)
-    fill(
-        points,
-        [2.0 + squared(x - 2.0) + squared(y - 1.0), 9.0 * x - squared(y - 1.0)],
-        [x * x + y * y - 225.0, x - 3.0 * y + 10.0],
-    )
+def srn(X: Any) -> list[Any]:
+    x, y = X.T
+    return [2 + (x - 2) ** 2 + (y - 1) ** 2, 9 * x - (y - 1) ** 2]
+
+
+def srn_limits(X: Any) -> list[Any]:
+    x, y = X.T
+    return [x**2 + y**2 - 225, x - 3 * y + 10]
 
 
 @benchmark("srn")
@@ -46,17 +48,16 @@ def _srn() -> Benchmark:
         circle = (on_circle, np.sqrt(225 - on_circle**2))
         return front_among(problem, n, (-2.5, 2.5 + 12.5 * t), (3 * on_line - 10, on_line), circle)
 
-    return Benchmark(srn, [-20, -20], 20, front)
+    return Benchmark.written(srn, [-20, -20], 20, front, constraints=srn_limits)
 
 
-@problem_op()
-def tnk(points: Points) -> None:
-    x, y = variables(points)
-    r = x * x + y * y
-    wave = np.where(r > 0, (y * y - x * x) / r, 1.0)  # cos(2 atan(x / y)), doubled up to 16
+def tnk_limits(X: Any) -> list[Any]:
+    x, y = X.T
+    r = x**2 + y**2
+    wave = np.where(r > 0, (y**2 - x**2) / r, 1.0)  # cos(2 atan(x / y)), doubled up to 16
     for _ in range(3):
-        wave = 2.0 * wave * wave - 1.0
-    fill(points, [x, y], [1.0 + 0.1 * wave - r, 2.0 * (squared(x - 0.5) + squared(y - 0.5)) - 1.0])
+        wave = 2 * wave * wave - 1
+    return [1 + 0.1 * wave - r, 2 * ((x - 0.5) ** 2 + (y - 0.5) ** 2) - 1]
 
 
 @benchmark("tnk")
@@ -66,25 +67,17 @@ def _tnk() -> Benchmark:
         radius = np.sqrt(1 + 0.1 * cos(16 * angle))
         return front_among(problem, n, (radius * sin(angle), radius * cos(angle)))
 
-    return Benchmark(tnk, [0, 0], PI, front)
+    return Benchmark.written(lambda X: list(X.T), [0, 0], PI, front, constraints=tnk_limits)
 
 
-@problem_op()
-def osy(points: Points) -> None:
-    a, b, c, d, e, f = variables(points)
-    offsets = [squared(x - centre) for x, centre in ((b, 2.0), (c, 1.0), (d, 4.0), (e, 1.0))]
-    fill(
-        points,
-        [-ordered_sum([25.0 * squared(a - 2.0), *offsets]), ordered_sum(squared(points.X))],
-        [
-            (2.0 - a - b) / 2.0,
-            (a + b - 6.0) / 6.0,
-            (b - a - 2.0) / 2.0,
-            (a - 3.0 * b - 2.0) / 2.0,
-            (squared(c - 3.0) + d - 4.0) / 4.0,
-            (4.0 - squared(e - 3.0) - f) / 4.0,
-        ],
-    )
+def osy(X: Any) -> list[Any]:
+    return [-((X[:, :5] - [2, 2, 1, 4, 1]) ** 2 * [25, 1, 1, 1, 1]).sum(1), (X**2).sum(1)]
+
+
+def osy_limits(X: Any) -> list[Any]:
+    a, b, c, d, e, f = X.T
+    straight = [(2 - a - b) / 2, (a + b - 6) / 6, (b - a - 2) / 2, (a - 3 * b - 2) / 2]
+    return [*straight, ((c - 3) ** 2 + d - 4) / 4, (4 - (e - 3) ** 2 - f) / 4]
 
 
 @benchmark("osy")
@@ -103,4 +96,6 @@ def _osy() -> Benchmark:
             (t, 2 - t, 1, 0, 1, 0),
         )
 
-    return Benchmark(osy, [0, 0, 1, 0, 1, 0], [10, 10, 5, 6, 5, 10], front)
+    return Benchmark.written(
+        osy, [0, 0, 1, 0, 1, 0], [10, 10, 5, 6, 5, 10], front, constraints=osy_limits
+    )

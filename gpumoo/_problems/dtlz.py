@@ -57,4 +57,6 @@ def _dtlz(number: int, n_obj: int = 3, n_var: int | None = None) -> Benchmark:
             X[:, : n_obj - 1] = optimal[(fractions * (len(optimal) - 1)).astype(int)]
         return problem.evaluate(X)
 
-    return Benchmark(lambda points: dtlz(number, points), np.zeros(n_var), 1, front, n_obj)
+    return Benchmark.of_kernel(
+        lambda points: dtlz(number, points), np.zeros(n_var), 1, front, n_obj
+    )

@@ -42,6 +42,10 @@ class InStep(Evaluator):
         """Fills F, to be minimised, and the violation. It counts a point with a NaN in `failures`
         and marks it as failed, unless that array has no column."""
 
+    def identity(self) -> str | None:
+        """Changes with what it computes. A built-in problem's name says that already."""
+        return None
+
     def measure(self, X: Array) -> tuple[Array, Array]:
         points = Points(X[None], np.empty((1, len(X), len(self.signs))), np.empty((1, len(X))))
         host_backend().run(self.call(host_backend(), points, np.zeros((1, 0), np.int64)))

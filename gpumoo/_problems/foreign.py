@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, doubles
+from .benchmark import get_problem
 from .evaluators import Evaluator
 from .problem import Problem
 
@@ -46,3 +47,13 @@ class Pymoo(Evaluator):
         if self.source.n_ieq_constr or self.source.n_eq_constr:
             return self.measure(X)[1]
         return np.zeros((len(X), 0))
+
+
+def as_problem(problem: Any) -> Problem:
+    if isinstance(problem, str):
+        return get_problem(problem)
+    if isinstance(problem, Problem):
+        return problem
+    if is_pymoo_problem(problem):
+        return PymooProblem(problem)
+    raise TypeError(f"problem must be a name, a gpumoo.Problem or a pymoo problem, got {problem!r}")

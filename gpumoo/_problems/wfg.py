@@ -129,7 +129,7 @@ def _wfg(number: int, n_obj: int = 3, n_var: int | None = None, k: int | None = 
     if number in (2, 3) and (n_var - k) % 2:
         raise ValueError(f"n_var - k must be even for wfg{number}, got {n_var} - {k}")
     upper = 2.0 * np.arange(1, n_var + 1)
-    return Benchmark(
+    return Benchmark.of_kernel(
         lambda points: wfg(number, k, points),
         0,
         upper,

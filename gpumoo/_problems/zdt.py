@@ -44,4 +44,4 @@ def _zdt(number: int, n_var: int | None = None) -> Benchmark:
             return front_among(two_variables, n, (dense(n), 0))
         return two_variables.evaluate(np.column_stack([np.linspace(0, 1, n), np.zeros(n)]))
 
-    return Benchmark(lambda points: zdt(number, points), lower, upper, front)
+    return Benchmark.of_kernel(lambda points: zdt(number, points), lower, upper, front)

@@ -11,6 +11,13 @@
 #define ROLLED
 #endif
 
+// Before a loop whose rounds touch different memory, so that it vectorises without a check.
+#if defined(GPUMOO_DEVICE) || defined(__clang__)
+#define INDEPENDENT
+#else
+#define INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
 using u8 = unsigned char;
 using u32 = unsigned int;
 using i64 = long long;
@@ -108,6 +115,7 @@ template <class Holds> INLINE int bisect(int n, Holds holds) {
 }
 
 template <int Value> struct Constant {
+  static constexpr int value = Value;
   INLINE constexpr operator int() const { return Value; }
 };
 

@@ -9,13 +9,6 @@
 #include "parallel.h"
 #include "sort_small.h"
 
-// Before a loop whose rounds touch different memory, so that it vectorises without a check.
-#ifdef __clang__
-#define INDEPENDENT
-#else
-#define INDEPENDENT _Pragma("GCC ivdep")
-#endif
-
 struct Item {
   u64 key;
   int index;

@@ -2,19 +2,10 @@
 #pragma once
 #include "../core/kernel.cuh"
 
-// The total violation of constraints g <= 0.
-template <class... G> INLINE double excess(G... g) { return (0.0 + ... + greater(0.0, g)); }
-
-// evaluate(x, f) fills f and returns the violation, for this team's share of the points.
-template <class Evaluate>
-INLINE void evaluate_constrained(Team& team, Points points, Evaluate evaluate) {
-  each_shared(team, points.size(),
-              [&](int i) { points.violation[i] = evaluate(points.X[i], points.F[i]); });
-}
-
+// evaluate(x, f) fills f, for this team's share of the points.
 template <class Evaluate> INLINE void evaluate_rows(Team& team, Points points, Evaluate evaluate) {
-  evaluate_constrained(team, points,
-                       [&](const double* x, double* f) { return evaluate(x, f), 0.0; });
+  each_shared(team, points.size(),
+              [&](int i) { evaluate(points.X[i], points.F[i]), points.violation[i] = 0; });
 }
 
 // Each row's sum of term(x) from column `begin` on. Taking several rows at once keeps a CPU from

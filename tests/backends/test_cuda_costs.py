@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import gpu_counts
 import numpy as np
 import pytest
+from measuring import zdt1_in_numpy
 from oracles import bits
 
 import gpumoo
@@ -22,6 +23,14 @@ from gpumoo._problems import evaluator_of
 )
 def test_a_generation_stays_within_its_count(machine, algorithm, problem, most):
     assert (sum(gpu_counts.of_steps(machine, algorithm, problem).values()) <= most).all()
+
+
+def test_a_compiled_problem_costs_what_the_built_in_does(machine):
+    written = gpumoo.compile(gpumoo.Problem(zdt1_in_numpy, np.zeros(30), 1))
+    own, built_in = (
+        gpu_counts.of_steps(machine, "nsga2", problem) for problem in (written, "zdt1")
+    )
+    assert own["evaluate_formula"][0] <= 1.25 * built_in["zdt"][0]
 
 
 @pytest.mark.parametrize(("n_obj", "most"), [(2, 2_400_000), (10, 5_700_000)])

@@ -16,7 +16,10 @@ IN_GENOXIDE = {
     "mopc1": "Bnh",
 }
 TOO_DECEPTIVE = ("wfg1", "wfg2", "wfg3", "wfg8", "wfg9", "dtlz6")  # for a short search
-IN_PYMOO = sorted(set(BENCHMARKS) - {*IN_GENOXIDE, "mop6"})
+UF = [f"uf{number}" for number in range(1, 11)]  # test_suites.py covers these, and mw11's front
+TOO_DECEPTIVE += (*UF, "mw11")
+MOSTLY_POINTS = {"uf5": 21, "mw5": 16}
+IN_PYMOO = sorted(set(BENCHMARKS) - {*IN_GENOXIDE, *UF, "mop6"})
 
 
 def sample(problem, count=300):
@@ -42,6 +45,7 @@ def test_values_agree_with_pymoo(name, options):
     theirs = pymoo.problems.get_problem(name, **options)
     np.testing.assert_allclose([problem.lower, problem.upper], [theirs.xl, theirs.xu], atol=1e-20)
     X = sample(problem).clip(theirs.xl)
+    X = X[X[:, 0] < theirs.xu[0]] if name == "mw11" else X  # where rounding gives pymoo a NaN
     F, G = theirs.evaluate(X, return_values_of=["F", "G"])
     tolerance = 1e-9 if name.startswith("wfg") else 1e-12
     np.testing.assert_allclose(problem.evaluate(X), F, rtol=tolerance, atol=tolerance)
@@ -71,7 +75,7 @@ def test_mop6_follows_its_formula():
 def test_no_search_beats_the_true_front(name):
     problem = gpumoo.get_problem(name)
     front = problem.pareto_front(500)
-    assert 350 <= len(front) <= 650 and gpumoo.nondominated(front).all()
+    assert MOSTLY_POINTS.get(name, 350) <= len(front) <= 650 and gpumoo.nondominated(front).all()
     found = gpumoo.minimize(problem, seeds=4, generations=400).front().F
     margin = 1e-3 * np.ptp(front, axis=0)
     assert not (found[:, None] < front - margin).all(2).any()

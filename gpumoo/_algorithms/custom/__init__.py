@@ -18,6 +18,8 @@ from .context import Context
 from .population import Population
 from .search import METHODS, CustomSearch
 
+__all__ = ["USERS_ALGORITHMS", "Context", "Custom", "Population", "operators"]
+
 #: The latest class of each name that a user has defined.
 USERS_ALGORITHMS: dict[str, type["Custom"]] = {}
 
