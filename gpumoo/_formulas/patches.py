@@ -1,15 +1,17 @@
 """While a function is traced, its `np.zeros` must hold traced numbers and its `math.sin` take them.
 
-numpy has no hook for either, so the names are replaced for that time. Any other thread, and numpy
-itself, still gets the original behaviour.
+numpy has no hook for either, so the names are replaced for that time. Any other thread, numpy
+itself and compiled extensions still get the original behaviour.
 """
 
 import contextlib
+import dis
 import functools
 import math
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from types import FrameType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,8 @@ _MATH_ALIASES |= {
     name: name for name in [*_MATH.split(), "radians", "degrees", "isfinite", "isinf"]
 }
 _UNCHANGED_FOR = ("numpy", "scipy", "pandas", "gpumoo._formulas")
-_lock = threading.RLock()
+_LOOKUPS = ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM")
+_lock, _thread = threading.RLock(), threading.local()
 
 
 def _make(original: Any, *arguments: Any, **options: Any) -> Any:
@@ -86,16 +89,24 @@ def _calculate(original: Any, *numbers: Any) -> Any:
 
 
 def _stand_in(original: Any, traced_form: Callable[..., Any]) -> Callable[..., Any]:
-    thread = threading.get_ident()
-
     @functools.wraps(original)
     def call(*arguments: Any, **options: Any) -> Any:
         caller = sys._getframe(1).f_globals.get("__name__", "")
-        if threading.get_ident() != thread or caller.startswith(_UNCHANGED_FOR):
+        if not getattr(_thread, "traces", False) or caller.startswith(_UNCHANGED_FOR):
             return original(*arguments, **options)
         return traced_form(original, *arguments, **options)
 
     return call
+
+
+def _looks_up(frame: FrameType, name: str) -> bool:
+    """Whether this Python code is reading the attribute, and not an extension that it called.
+
+    An extension would fill its `np.empty` with raw floats, and so must never get one of objects.
+    """
+    code = frame.f_code
+    instruction = next(op for op in code.co_code[frame.f_lasti :: -2] if op)  # 0 is padding
+    return name in code.co_names and dis.opname[instruction] in _LOOKUPS
 
 
 @contextlib.contextmanager
@@ -108,14 +119,28 @@ def patched(namespaces: Iterable[dict[str, Any]]) -> Iterator[None]:
         (np.linalg, ["norm"], _take_list),
         (math, _MATH_ALIASES, _calculate),
     ]
+    stand_ins = {
+        id(original := getattr(module, name)): _stand_in(original, form)
+        for module, names, form in groups
+        for name in names
+    }
+
+    class Patched(ModuleType):
+        def __getattribute__(self, name: str) -> Any:
+            value = super().__getattribute__(name)
+            is_ours = id(value) in stand_ins and _looks_up(sys._getframe(1), name)
+            return stand_ins[id(value)] if is_ours else value
+
     with _lock, contextlib.ExitStack() as stack:
-        stand_ins = {
-            id(original := getattr(module, name)): _stand_in(original, form)
-            for module, names, form in groups
-            for name in names
-        }
-        for names in [vars(np), vars(np.linalg), vars(math), *namespaces]:
-            found = {name: value for name, value in names.items() if id(value) in stand_ins}
-            stack.callback(names.update, found)
-            names.update({name: stand_ins[id(value)] for name, value in found.items()})
+        stack.callback(setattr, _thread, "traces", getattr(_thread, "traces", False))
+        _thread.traces = True
+        modules = (np, np.linalg, math)
+        for module in modules:
+            stack.callback(setattr, module, "__class__", type(module))
+            module.__class__ = Patched
+        for names in namespaces:
+            if not any(names is vars(module) for module in modules):
+                found = {name: value for name, value in names.items() if id(value) in stand_ins}
+                stack.callback(names.update, found)
+                names.update({name: stand_ins[id(value)] for name, value in found.items()})
         yield
