@@ -1,6 +1,7 @@
 import contextlib
 import gc
 import os
+import signal
 
 import pytest
 import testgpu
@@ -10,6 +11,7 @@ from gpumoo._backends import choice
 from gpumoo._cli import main
 
 os.environ["GPUMOO_BACKEND"] = "cpu"
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts by ignoring it
 settings.register_profile(
     "quick",
     derandomize=True,

@@ -65,7 +65,7 @@ def test_no_module_reaches_into_anothers_private_names(module):
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     own = {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
     own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
-    own |= {"_fields", "_replace", "_exit"}  # public in Python's library
+    own |= {"_fields", "_replace", "_exit", "_getframe"}  # public in Python's library
     foreign = [
         ast.unparse(node)
         for node in attributes

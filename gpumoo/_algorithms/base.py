@@ -80,7 +80,7 @@ class Search(ABC):
 class Algorithm(ABC):
     name: ClassVar[str]
     #: Whether a batch may mix settings that change no shape. Python code reads only one value.
-    _mixes_settings: ClassVar[bool] = True
+    mixes_settings: ClassVar[bool] = True
 
     def __init_subclass__(cls, name: str | None = None) -> None:
         if name:
@@ -105,7 +105,7 @@ def start_search(algorithm: Algorithm, batch: Batch) -> Search:
 
 def batch_key(algorithm: Algorithm) -> tuple[Any, ...]:
     """Algorithms with the same key can share a batch."""
-    fields, mixes = dataclasses.fields(algorithm), algorithm._mixes_settings
+    fields, mixes = dataclasses.fields(algorithm), algorithm.mixes_settings
     fixed = (field.name for field in fields if not (mixes and field.metadata["per_run"]))
     return (type(algorithm), *(getattr(algorithm, name) for name in fixed))
 

@@ -120,7 +120,9 @@ def _function(_: Any, function: Any, types: Any, arguments: Any, options: Any, /
         )
     if function in FUNCTIONS:
         return FUNCTIONS[function](*arguments, **options)
-    result = function._implementation(*arguments, **options)
+    result = np.empty(0).__array_function__(
+        function, (np.ndarray,), arguments, options
+    )  # numpy's own
     return traced(result) if graph_in(result) else result
 
 

@@ -94,7 +94,7 @@ def test_no_launch_at_the_limits_is_long(problem, name, settings):
     )
     backend = Shapes()
     engine = Engine(backend, problem, [algorithm], [0], np.zeros((1, 0, problem.n_var)))
-    engine.generation = 1
+    engine.batch.generation = 1
     calls = [
         *engine._proposal(),
         evaluator_of(problem).call(backend, engine.candidates, engine.failures),

@@ -14,6 +14,7 @@ from gpumoo import _selfcheck
 from gpumoo._backends import cuda, get_backend, launches
 from gpumoo._backends.op import KERNELS
 from gpumoo._backends.sources import device_source
+from gpumoo._formulas import program
 
 pytestmark = pytest.mark.usefixtures("unpooled")
 
@@ -61,6 +62,8 @@ def test_the_same_under_the_sanitizers(
 ):
     monkeypatch.setattr(launches, "SHARED_BYTES", shared_bytes)
     monkeypatch.setattr(launches, "MOST_THREADS", threads)
+    _selfcheck.reference()  # whose calls keep their generated formulas
+    monkeypatch.setattr(program, "_kernel_for", lambda formula: KERNELS["evaluate_formula"])
     with sanitized(machine, device_source(), sanitizer, order):
         check_every_kernel(machine)
 

@@ -33,6 +33,7 @@ def test_every_op_and_algorithm_on_a_real_gpu():
     assert [name for name, passed in _selfcheck.check(get_backend("cuda")) if not passed] == []
 
 
+@pytest.mark.filterwarnings("ignore:.*no feasible")
 @pytest.mark.parametrize("problem", BENCHMARKS)
 def test_each_problem_across_backends_threads_and_batches(problem, monkeypatch):
     def run(backend, seeds=(3, 4, 5), threads="1"):

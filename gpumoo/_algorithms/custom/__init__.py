@@ -80,7 +80,7 @@ class Custom(Genetic):
 
     name: ClassVar[str] = "custom"
     device_arrays: ClassVar[bool] = False
-    _mixes_settings: ClassVar[bool] = False
+    mixes_settings: ClassVar[bool] = False
 
     def __init_subclass__(cls, name: str | None = None, device_arrays: bool | None = None) -> None:
         cls.name = name or cls.__name__

@@ -46,7 +46,9 @@ def sanitized(machine, source, sanitizer, order="shuffled"):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "env": os.environ | options}
 
     def engine(kernel, launch):
-        if launch.name.removeprefix("gpumoo_") not in names:
+        _, scratch_bytes = struct.unpack_from("=Qq", launch.parameters[0].ljust(16))
+        is_generated = launch.name == "gpumoo_evaluate_formula" and not scratch_bytes
+        if is_generated or launch.name.removeprefix("gpumoo_") not in names:
             return interpreter.run(kernel, launch)
         parameters = b"".join(launch.parameters)
         held = {machine.owner(word) for (word,) in struct.iter_unpack("=Q", parameters)} - {None}
