@@ -1,16 +1,21 @@
 # The public names. __init__.py reads this file, and imports each when it is first used.
 from . import metrics as metrics
 from . import operators as operators
+from ._algorithms.agemoea import AGEMOEA as AGEMOEA
 from ._algorithms.custom import Custom as Custom
 from ._algorithms.custom.context import Context as Context
 from ._algorithms.custom.population import Population as Population
+from ._algorithms.gde3 import GDE3 as GDE3
 from ._algorithms.moead import MOEAD as MOEAD
 from ._algorithms.moga2 import MOGA2 as MOGA2
 from ._algorithms.nrsga import NRSGA as NRSGA
 from ._algorithms.nsga2 import NSGA2 as NSGA2
 from ._algorithms.nsga3 import NSGA3 as NSGA3
 from ._algorithms.paes import PAES as PAES
+from ._algorithms.rvea import RVEA as RVEA
 from ._algorithms.smopso import SMOPSO as SMOPSO
+from ._algorithms.smsemoa import SMSEMOA as SMSEMOA
+from ._algorithms.spea2 import SPEA2 as SPEA2
 from ._algorithms.ssnsga2 import SteadyStateNSGA2 as SteadyStateNSGA2
 from ._checks import GpumooWarning as GpumooWarning
 from ._experiments.report import report as report

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import _sorting
-from ._algorithms import ALGORITHMS, Algorithm, Custom, make_algorithm
+from ._algorithms import ALGORITHMS, Algorithm, Custom, make_algorithm, settings_of
 from ._algorithms.custom import Context, Population, operators
 from ._backends import Backend, Program
 from ._backends.op import KERNELS, Call, Kernel
@@ -27,7 +27,7 @@ _SAMPLES_AN_OP = 6
 
 def small_variants(name: str) -> list[Algorithm]:
     """Odd sizes, an archive that fills, and each kind of variation."""
-    known = {field.name for field in dataclasses.fields(ALGORITHMS[name])}
+    known = settings_of(ALGORITHMS[name])
     small: dict[str, Any] = {"pop_size": 13, "archive_size": 5, "depth": 2, "neighbors": 4}
     variants = [small, small | {"variation": "binary"}] if "variation" in known else [small]
     return [make_algorithm(name, {k: v for k, v in s.items() if k in known}) for s in variants]
@@ -105,12 +105,18 @@ def scenarios() -> dict[str, Scenario]:
         "sorting a large set": functools.partial(_sort, (1100, 4), linear),
         "levels": _update_levels,
     }
-    for name in ALGORITHMS:
-        for i, algorithm in enumerate(small_variants(name)):
-            for problem in ("tnk", AWKWARD) if i else ("dtlz2", AWKWARD):
-                label = f"{name}{', binary,' * i} on {getattr(problem, 'name', problem)}"
-                steps = 8 if hasattr(algorithm, "pop_size") and name != "ssnsga2" else 40
-                found[label] = functools.partial(_optimise, problem, algorithm, steps)
+    # Those written in numpy bring no kernel, and the binary operators are the same for all.
+    cases = {
+        n: small_variants(n)[0] for n, kind in ALGORITHMS.items() if not issubclass(kind, Custom)
+    }
+    cases |= {f"{name}, binary,": small_variants(name)[1] for name in ("nsga2", "moead", "paes")}
+    cases["moead, de,"] = make_algorithm(cases["moead"], {"variation": "de"})
+    cases["nrsga, single,"] = make_algorithm(cases["nrsga"], {"removal": "single"})
+    for label, algorithm in cases.items():
+        steps = 40 if algorithm.name in ("paes", "ssnsga2", "smsemoa") else 8
+        for problem in ("tnk" if "," in label else "dtlz2", AWKWARD):
+            scenario = functools.partial(_optimise, problem, algorithm, steps)
+            found[f"{label} on {getattr(problem, 'name', problem)}"] = scenario
     for name in ("nsga3", "nrsga", "ssnsga2"):  # too large for one block on CUDA
         large = make_algorithm(name, {"pop_size": 1030 if name == "ssnsga2" else 520})
         found[f"a large {name}"] = functools.partial(_optimise, "tnk", large, 2, seeds=[5])

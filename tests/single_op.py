@@ -9,9 +9,9 @@ from gpumoo._selfcheck import run_copy
 INF = np.inf
 
 
-def apply(op, backend="cpu", seed=0, **arguments):
+def apply(op, backend="cpu", seed=0, step=0, **arguments):
     """Runs an op on one run's values, and gives its arrays afterwards by name."""
-    arguments["rng"] = [seed, 0]
+    arguments["rng"] = [seed, step]
     values = []
     for slot in op.slots:
         name, _, part = slot.name.partition(".")

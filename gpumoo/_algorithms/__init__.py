@@ -8,7 +8,7 @@ from typing import Any
 
 from .._checks import one_of
 from .._user_code import locate
-from .base import ALGORITHMS, Algorithm, batch_key, changed_settings, start_search
+from .base import ALGORITHMS, Algorithm, batch_key, changed_settings, settings_of, start_search
 from .custom import USERS_ALGORITHMS, Custom
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "changed_settings",
     "is_users",
     "make_algorithm",
+    "settings_of",
     "start_search",
 ]
 

@@ -14,6 +14,7 @@ from .batch import Batch
 #: Ops, and between them any Python that a step must pause for.
 Calls = Iterator[Call | Callable[[], Any]]
 MAX_POPULATION = 100_000
+MAX_PAIRWISE = 2000  # for an algorithm whose survival takes all pairs, point by point
 ALGORITHMS: dict[str, type["Algorithm"]] = {}
 
 
@@ -79,6 +80,12 @@ class Search(ABC):
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Algorithm(ABC):
     name: ClassVar[str]
+    #: Kept to study or to compare with, and not recommended.
+    historical: ClassVar[bool] = False
+    #: Whether it follows the share of its budget that is spent.
+    needs_budget: ClassVar[bool] = False
+    #: Inherited settings that mean nothing to it, and so are refused.
+    ignores: ClassVar[tuple[str, ...]] = ()
     #: Whether a batch may mix settings that change no shape. Python code reads only one value.
     mixes_settings: ClassVar[bool] = True
 
@@ -89,6 +96,8 @@ class Algorithm(ABC):
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
             value = getattr(self, field.name)
+            if field.name in self.ignores and value != field.default:
+                raise ValueError(f"{self.name} has no setting {field.name}")
             if value is not None or field.default is not None:
                 object.__setattr__(self, field.name, self._check_of(field)(field.name, value))
 
@@ -108,6 +117,11 @@ def batch_key(algorithm: Algorithm) -> tuple[Any, ...]:
     fields, mixes = dataclasses.fields(algorithm), algorithm.mixes_settings
     fixed = (field.name for field in fields if not (mixes and field.metadata["per_run"]))
     return (type(algorithm), *(getattr(algorithm, name) for name in fixed))
+
+
+def settings_of(kind: type[Algorithm]) -> dict[str, Any]:
+    """With their defaults."""
+    return {f.name: f.default for f in dataclasses.fields(kind) if f.name not in kind.ignores}
 
 
 def changed_settings(algorithm: Algorithm) -> dict[str, Any]:

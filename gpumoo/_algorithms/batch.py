@@ -24,6 +24,7 @@ class Batch:
         self.seeds, self.bytes_a_run = np.array(seeds, np.uint64), 0
         #: The rounds of evaluations that are complete, and those of the whole budget.
         self.generation = self.planned = 0
+        self.plan = self.constant(np.array(0.0))  # `planned`, for ops
         #: What a checkpoint holds, and for arrays of indices their largest allowed value.
         self.state: dict[str, Any] = {}
         self.largest: dict[str, int] = {}
@@ -35,6 +36,10 @@ class Batch:
             np.where(problem.integer, np.floor(problem.upper) + 0.5, problem.upper),
         )
         self.lower, self.upper = map(self.constant, self.box)
+
+    def aim_at(self, planned: int) -> None:
+        self.planned = planned
+        self.backend.write(self.plan, np.array(float(planned)))
 
     def temporary(self, shape: tuple[int, ...], dtype: Any = np.float64) -> Any:
         """Zeros that a checkpoint leaves out: nothing in them may outlast a phase of a step."""

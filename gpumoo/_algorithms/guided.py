@@ -1,4 +1,4 @@
-"""The reference directions that NSGA-III and MOEA/D share as a setting."""
+"""The reference directions that NSGA-III, MOEA/D and RVEA share as a setting."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,12 +6,18 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, doubles
+from .._directions import at_most, exactly, usual_count
 from .._ops.numerics.common import ordered_sum
 from .base import setting
 from .genetic import Genetic
 
 MAX_DIRECTIONS = 10_000
 MAX_GUIDED_OBJECTIVES = 100
+
+
+def check_objectives(name: str, n_obj: int) -> None:
+    if n_obj > MAX_GUIDED_OBJECTIVES:
+        raise ValueError(f"{name} takes up to {MAX_GUIDED_OBJECTIVES} objectives, got {n_obj}")
 
 
 def as_directions(name: str, value: Any) -> tuple[tuple[float, ...], ...]:
@@ -33,10 +39,7 @@ class Guided(Genetic):
 
     def _given_directions(self, n_obj: int) -> Array | None:
         """On the unit simplex."""
-        if n_obj > MAX_GUIDED_OBJECTIVES:
-            raise ValueError(
-                f"{self.name} takes up to {MAX_GUIDED_OBJECTIVES} objectives, got {n_obj}"
-            )
+        check_objectives(self.name, n_obj)
         if self.directions is None:
             return None
         rows = np.array(self.directions)
@@ -45,3 +48,13 @@ class Guided(Genetic):
                 f"directions must have one column per objective ({n_obj}), got {rows.shape[1]}"
             )
         return rows / ordered_sum(rows)[:, None]
+
+    def _one_a_member(self, n_obj: int, pop_size: int | None) -> Array:
+        given = self._given_directions(n_obj)
+        if given is None:
+            return exactly(n_obj, pop_size or max(2, len(at_most(n_obj, usual_count(n_obj)))))
+        if pop_size not in (None, len(given)):
+            raise ValueError(
+                f"pop_size must equal the number of directions, {len(given)}, got {pop_size}"
+            )
+        return given

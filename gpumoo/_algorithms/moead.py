@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from .._backends.op import Call
 from .._checks import Array
-from .._directions import at_most, exactly, unit_length, usual_count
+from .._directions import unit_length
 from .._ops.numerics.common import ordered_sum, squared
 from .._ops.survival.decomposition import neighbour_mating, update_subproblems
 from .._ops.survival.ideal import update_ideal
@@ -35,16 +36,7 @@ class MOEAD(Guided, name="moead"):
     crossover_eta: float = number(20.0)
 
     def _search(self, batch: Batch) -> Search:
-        n_obj, weights = batch.n_obj, self._given_directions(batch.n_obj)
-        if weights is None:
-            weights = exactly(
-                n_obj, self.pop_size or max(2, len(at_most(n_obj, usual_count(n_obj))))
-            )
-        elif self.pop_size not in (None, len(weights)):
-            raise ValueError(
-                f"pop_size must equal the number of directions, {len(weights)}, got {self.pop_size}"
-            )
-        return _Subproblems(self, batch, weights)
+        return _Subproblems(self, batch, self._one_a_member(batch.n_obj, self.pop_size))
 
 
 def _suppliers(neighbours: Array) -> Array:
@@ -82,6 +74,10 @@ class _Subproblems(GeneticSearch):
         neighbours = batch.constant(self.neighbours)
         yield neighbour_mating(batch.rng, neighbours, batch.setting("neighbor_prob"), self.parents)
         yield from self.vary()
+
+    def cross_by_differences(self) -> Call:
+        """As in Li and Zhang's MOEA/D-DE, a member moves by the difference of its two parents."""
+        return self.differ(self.batch.constant(np.arange(self.size, dtype=np.int32)), self.parents)
 
     def select(self) -> Calls:
         batch, children = self.batch, self.offspring

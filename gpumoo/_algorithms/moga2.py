@@ -1,12 +1,13 @@
 """Fonseca and Fleming's MOGA (1993), with the archive that the SMOPSO paper adds to it."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from .._backends.op import Points
 from .._ops.archive.grid_archive import archive_insert
-from .._ops.selection.shared_fitness import shared_fitness
+from .._ops.selection.shared_fitness import niche_shares, shared_fitness
 from .._ops.selection.universal_sampling import universal_sampling
 from .._ops.sorting.dominator_count import dominator_count
 from .._ops.step.copy import copy
@@ -25,6 +26,8 @@ class MOGA2(Archiving, Genetic, name="moga2"):
     sigma_share: float = number(0.158)
     alpha: float = number(1.0, 0.001, 1000)
 
+    historical: ClassVar[bool] = True
+
     def _search(self, batch: Batch) -> Search:
         return _SharingSearch(self, batch)
 
@@ -40,11 +43,11 @@ class _SharingSearch(GeneticSearch):
 
     def propose(self) -> Calls:
         batch, (_, F, violation) = self.batch, self.population
-        dominators, fitness = batch.temporary((self.size,), np.int32), batch.temporary((self.size,))
+        dominators = batch.temporary((self.size,), np.int32)
+        shares, fitness = batch.temporary((self.size,)), batch.temporary((self.size,))
         yield dominator_count(F, violation, dominators)
-        yield shared_fitness(
-            F, dominators, batch.setting("sigma_share"), batch.setting("alpha"), fitness
-        )
+        yield niche_shares(F, dominators, *map(batch.setting, ("sigma_share", "alpha")), shares)
+        yield shared_fitness(dominators, shares, fitness)
         yield universal_sampling(batch.rng, fitness, self.parents)
         yield from self.vary()
 

@@ -1,15 +1,18 @@
 """The "Non-dominated rank based sorting genetic algorithm"."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
+from .._checks import whole_number
 from .._ops.selection.nrsga_fitness import nrsga_fitness
 from .._ops.selection.universal_sampling import universal_sampling
 from .._ops.sorting.dominator_count import dominator_count
 from .._ops.sorting.nearest import EUCLIDEAN, nearest
 from .._ops.sorting.rank import rank
-from .base import Calls, Search, count
+from .._ops.survival.thinning import thin_by_penalty
+from .base import MAX_PAIRWISE, Calls, Search, choice, count
 from .batch import Batch
 from .genetic import ElitistSearch, Genetic
 
@@ -19,9 +22,18 @@ class NRSGA(Genetic, name="nrsga"):
     """One fitness from front, dominator count and nearest neighbour, with proportional mating."""
 
     pop_size: int = count(100, 2)
+    removal: str = choice("batch", "single")  # "single" is our variant, and not in the paper
+
+    historical: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.removal == "single":
+            whole_number('pop_size with removal="single"', self.pop_size, 2, MAX_PAIRWISE)
 
     def _search(self, batch: Batch) -> Search:
-        return _RankSearch(self, batch, self.pop_size, children=self.pop_size)
+        kind = _SingleRemoval if self.removal == "single" else _RankSearch
+        return kind(self, batch, self.pop_size, children=self.pop_size)
 
 
 class _RankSearch(ElitistSearch):
@@ -36,3 +48,16 @@ class _RankSearch(ElitistSearch):
     def propose(self) -> Calls:
         yield universal_sampling(self.batch.rng, self.score[:, : self.size], self.parents)
         yield from self.vary()
+
+
+class _SingleRemoval(_RankSearch):
+    """Distances are measured again after each removal, so that one of a close pair stays."""
+
+    def select(self) -> Calls:
+        (_, F, violation), n = self.pool, self.pool.size
+        dominators = self.batch.temporary((n,), np.int32)
+        yield rank(F, violation, n, self.ranks)
+        yield dominator_count(F, violation, dominators)
+        yield thin_by_penalty(F, dominators, self.size, self.ranks)
+        yield from self.keep_the_best()
+        yield from self.assess(self.size)

@@ -3,8 +3,11 @@ optimization"."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._backends.op import Points
 from .._ops.archive.grid_archive import archive_insert
+from .._ops.sorting.dominator_count import dominator_count
 from .._ops.variation.swarm import fly, remember
 from .archiving import Archiving
 from .base import Calls, Search, count, number, probability
@@ -45,5 +48,7 @@ class _Swarm(Search):
         )
 
     def select(self) -> Calls:
-        yield remember(self.offspring, self.personal_best)
+        dominators = self.batch.temporary((self.offspring.size,), np.int32)
+        yield dominator_count(self.offspring.F, self.offspring.violation, dominators)
+        yield remember(self.offspring, dominators, self.personal_best)
         yield archive_insert(self.batch.rng, self.offspring, self.depth, self.archive)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._backends.op import Fronts
+from .._backends.op import Call, Fronts
 from .._ops.sorting.crowding import crowding
 from .._ops.sorting.fronts import SEARCHES
 from .._ops.sorting.levels import levels_build, levels_insert, levels_remove
@@ -24,10 +24,10 @@ class SteadyStateNSGA2(Genetic, name="ssnsga2"):
     pop_size: int = count(100, 2)
 
     def _search(self, batch: Batch) -> Search:
-        return _SteadySearch(self, batch, self.pop_size)
+        return SteadySearch(self, batch, self.pop_size)
 
 
-class _SteadySearch(CrowdedSearch):
+class SteadySearch(CrowdedSearch):
     def __init__(self, settings: Genetic, batch: Batch, size: int) -> None:
         super().__init__(settings, batch, size, children=1)
         self.fronts = Fronts(
@@ -44,12 +44,15 @@ class _SteadySearch(CrowdedSearch):
         yield from self.assess(self.size)
         yield levels_build(self.size, self.fronts)
 
+    def rescore(self) -> Call:
+        return crowding(self.pool.F, self.ranks, self.score)
+
     def select(self) -> Calls:
         child, worst = self.offspring, self.destination
         yield levels_insert(
             child.F[:, 0], child.violation[:, 0], SEARCHES.index("left"), self.fronts
         )
-        yield crowding(self.pool.F, self.ranks, self.score)
+        yield self.rescore()
         yield cull(self.ranks, self.score, worst)
         yield levels_remove(worst, self.fronts)
         yield replace(worst, self.pool, self.ranks, self.score)

@@ -1,6 +1,5 @@
 """gpumoo list"""
 
-import dataclasses
 import textwrap
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -14,22 +13,25 @@ from .output import print_table
 @click.command("list")
 def list_names() -> None:
     """List the algorithms and problems, with their settings."""
-    from .._algorithms import ALGORITHMS
+    from .._algorithms import ALGORITHMS, settings_of
     from .._problems.benchmark import BENCHMARKS, get_problem, options_of
 
-    rows: list[Sequence[str]] = []
-    for name, kind in sorted(ALGORITHMS.items()):
-        defaults = [(field.name, field.default) for field in dataclasses.fields(kind)]
-        settings = " ".join(
-            f"{key}={'auto' if value is None else value}" for key, value in defaults
-        )
-        lines = [
-            *textwrap.wrap(one_line(kind.__doc__ or ""), 80),
-            *textwrap.wrap(settings, 80, initial_indent="--set "),
-        ]
-        rows += zip_longest([name], lines, fillvalue="")
-    print_table(["algorithm", "what it is, and its settings"], rows, text_columns=2)
-    click.echo()
+    for title, historical in (("algorithm", False), ("historical", True)):
+        rows: list[Sequence[str]] = []
+        for name, kind in sorted(ALGORITHMS.items()):
+            defaults = settings_of(kind).items()
+            settings = " ".join(
+                f"{k}={'auto' if value is None else value}" for k, value in defaults
+            )
+            lines = [
+                *textwrap.wrap(one_line(kind.__doc__ or ""), 80),
+                *textwrap.wrap(settings, 80, initial_indent="--set "),
+            ]
+            rows += (
+                zip_longest([name], lines, fillvalue="") if kind.historical == historical else []
+            )
+        print_table([title, "what it is, and its settings"], rows, text_columns=2)
+        click.echo()
     problems = map(get_problem, sorted(BENCHMARKS))
     rows = [[p.name, " ".join(options_of(p.name)), str(p.n_var), str(p.n_obj)] for p in problems]
     print_table(["problem", "options (--option)", "variables", "objectives"], rows, text_columns=2)

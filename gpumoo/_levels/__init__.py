@@ -27,6 +27,16 @@ def _coordinates(name: str, values: Array) -> Array:
     return exact
 
 
+def _violations(violation: Any, shape: tuple[int, ...]) -> Array | None:
+    """One for each point, or one for all. As for `rank`, 0 and below are feasible."""
+    if violation is None:
+        return None
+    values = _coordinates("violation", to_host("violation", violation))
+    if values.shape not in ((), shape):
+        raise ValueError(f"violation must have shape {shape}, got {values.shape}")
+    return np.maximum(np.broadcast_to(values, shape), 0.0)
+
+
 def _initial_points(F: Any, layout: str) -> Array:
     F = host_array(F) if hasattr(F, "iloc") else to_host("F", F)
     if F.ndim != len(layout.split()):
@@ -47,6 +57,7 @@ class Levels:
     Args:
         F: The first points, (N, M), which get the ids 0..N-1. N may be 0.
         search: How an insertion finds its front: "linear", or the trees "left" and "right".
+        violation: Each first point's total constraint violation, as for `rank`.
         maximize: One bool, or one per objective.
         count: Keep `comparisons`.
         backend: As for `rank`, but "auto" keeps a single set on the host.
@@ -63,6 +74,7 @@ class Levels:
         F: Any,
         search: str = "left",
         *,
+        violation: Any = None,
         maximize: Any = False,
         count: bool = False,
         backend: str | None = None,
@@ -72,7 +84,7 @@ class Levels:
         strategy = SEARCHES.index(one_of("search", search, SEARCHES))
         capacity = max(_LEAST_CAPACITY, len(F) + len(F) // 2)
         self._arrays = LevelArrays(get_backend(backend), 1, capacity, F.shape[1], strategy)
-        self._arrays.fill(F[None] * self._signs)
+        self._extend(F, violation, 0, may_sort=True)
         self._ids = list(range(len(F)))  # by row
         self._rows = dict(zip(self._ids, self._ids))
         self._next_id = len(F)
@@ -105,12 +117,28 @@ class Levels:
             raise ValueError(f"id {id} is unknown: it was removed, or never given")
         return self._rows[int(id)]
 
-    def insert(self, point: Any) -> int:
-        """Returns the point's id, which no other point ever gets."""
-        point, row, id = self._checked(point), len(self._ids), self._next_id
+    def _extend(self, F: Array, violation: Any, held: int, may_sort: bool) -> None:
+        excess = _violations(violation, F.shape[:1])
+        if (size := held + len(F)) > self._arrays.capacity:
+            whole_number("the number of points", size, 0, MAX_POINTS)
+            self._arrays = self._arrays.resized(2 * size)
+        batched = F[None] * self._signs, None if excess is None else excess[None]
+        self._arrays.extend(*batched, held, may_sort)
+
+    def insert(self, point: Any, violation: Any = None) -> Any:
+        """Returns the point's id, which no other point ever gets. Points (K, M) give (K,) ids."""
+        point, row, id = to_host("point", point), len(self._ids), self._next_id
+        if point.shape[1:] == self._signs.shape:
+            self._extend(_coordinates("point", point), violation, row, not self._counting)
+            ids = range(id, id + len(point))
+            self._ids += ids
+            self._rows.update(zip(ids, range(row, row + len(ids))))
+            self._next_id += len(ids)
+            return np.array(ids, np.int64)
+        checked = self._checked(point), _violations(violation, ())
         if row == self._arrays.capacity:
             self._arrays = self._arrays.resized(2 * row)
-        self._arrays.insert(point)
+        self._arrays.insert(*checked)
         self._ids.append(id)
         self._rows[id], self._next_id = row, id + 1
         return id
@@ -125,9 +153,9 @@ class Levels:
             self._arrays = self._arrays.resized(max(2 * len(self._ids), _LEAST_CAPACITY))
             self._rows = dict(self._rows.items())  # a dict never shrinks by itself
 
-    def find(self, point: Any) -> int | None:
-        """The id of an equal point, or None."""
-        row = self._arrays.find(self._checked(point))[0]
+    def find(self, point: Any, violation: Any = None) -> int | None:
+        """The id of an equal point with that violation, or None."""
+        row = self._arrays.find(self._checked(point), _violations(violation, ()))[0]
         return self._ids[row] if row >= 0 else None
 
     def level(self, id: int) -> int:
@@ -145,7 +173,7 @@ class BatchLevels:
     Args:
         F: The first points, (R, N, M), which get the ids 0..N-1 in each set. N may be 0.
         capacity: The most points that a set will hold.
-        search, maximize: As for `Levels`.
+        search, violation, maximize: As for `Levels`.
         backend: As for `rank`.
     """
 
@@ -155,6 +183,7 @@ class BatchLevels:
         capacity: int,
         search: str = "left",
         *,
+        violation: Any = None,
         maximize: Any = False,
         backend: str | None = None,
     ) -> None:
@@ -166,7 +195,7 @@ class BatchLevels:
         strategy = SEARCHES.index(one_of("search", search, SEARCHES))
         chosen = get_backend(backend, lambda: _cost_of_filling(sets, self.capacity, n_obj))
         self._arrays = LevelArrays(chosen, sets, self.capacity, n_obj, strategy)
-        self._arrays.fill(F * self._signs)
+        self._arrays.extend(F * self._signs, _violations(violation, F.shape[:2]), 0)
         self._ids = np.tile(np.arange(self.capacity), (sets, 1))  # by row
         self._next_id = self._size
 
@@ -185,17 +214,27 @@ class BatchLevels:
             raise ValueError(f"id {ids[r]} is unknown in set {r}: it was removed, or never given")
         return matches.argmax(1)[:, None]
 
-    def insert(self, points: Any) -> Array:
-        """Takes (R, M) and returns the (R,) new ids."""
+    def insert(self, points: Any, violation: Any = None) -> Array:
+        """Takes (R, M) and returns the (R,) new ids, or takes (R, K, M) and returns (R, K)."""
         points, shape = to_host("points", points), (len(self._ids), len(self._signs))
-        if points.shape != shape:
-            raise ValueError(f"points must have shape {shape}, got {points.shape}")
-        if self._size == self.capacity:
+        if points.ndim not in (2, 3) or (len(points), points.shape[-1]) != shape:
+            raise ValueError(
+                f"points must have shape {shape} or ({shape[0]}, K, {shape[1]}), got {points.shape}"
+            )
+        held, count = self._size, points.shape[1] if points.ndim == 3 else 1
+        if held + count > self.capacity:
             raise ValueError(f"the sets are full at their capacity of {self.capacity:,} points")
-        self._arrays.insert(_coordinates("points", points) * self._signs)
-        self._ids[:, self._size] = self._next_id
-        self._size, self._next_id = self._size + 1, self._next_id + 1
-        return self._ids[:, self._size - 1].copy()
+        checked = (
+            _coordinates("points", points) * self._signs,
+            _violations(violation, points.shape[:-1]),
+        )
+        if points.ndim == 3:
+            self._arrays.extend(*checked, held)
+        else:
+            self._arrays.insert(*checked)
+        self._ids[:, held : held + count] = self._next_id + np.arange(count)
+        self._size, self._next_id = held + count, self._next_id + count
+        return self._ids[:, held : self._size].reshape(points.shape[:-1]).copy()
 
     def remove(self, ids: Any) -> None:
         """Takes (R,) ids."""

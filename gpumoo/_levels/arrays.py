@@ -40,16 +40,18 @@ class LevelArrays:
             comparisons=zeros(1, dtype=np.int64),
         )
         self.point, self.row, self.found = zeros(n_obj, dtype=np.float64), zeros(1), zeros(1)
-        self._insert = backend.record(
-            [levels_insert(self.point, zeros(dtype=np.float64), search, self.fronts)]
-        )
+        self.violation, self._violation_is_zero = zeros(dtype=np.float64), True
+        locating = self.point, self.violation, search, self.fronts
+        self._insert = backend.record([levels_insert(*locating)])
         self._remove = backend.record([levels_remove(self.row, self.fronts)])
-        self._find = backend.record([levels_find(self.point, search, self.fronts, self.found)])
+        self._find = backend.record([levels_find(*locating, self.found)])
         self._read = backend.record([levels_read(self.fronts.ranks, self.row, self.found)])
 
-    def fill(self, F: Array) -> None:
-        size, fronts = F.shape[1], self.fronts
-        self.backend.write(fronts.F, np.pad(F, ((0, 0), (0, self.capacity - size), (0, 0))))
+    def fill(self, F: Array, violation: Array, held: int = 0) -> None:
+        """Puts points (sets, K, M) after the first `held`, and sorts all of them anew."""
+        size, fronts = held + F.shape[1], self.fronts
+        self.backend.write(fronts.F[:, held:size], F)
+        self.backend.write(fronts.violation[:, held:size], violation)
         if size:
             ranking = rank(
                 fronts.F[:, :size], fronts.violation[:, :size], size, fronts.ranks[:, :size]
@@ -65,16 +67,30 @@ class LevelArrays:
             self.backend.write(new, values)
         return resized
 
-    def insert(self, points: Array) -> None:
+    def _aim(self, points: Array, violation: Array | None) -> None:
         self.backend.write(self.point, points)
+        if violation is not None or not self._violation_is_zero:  # most sets never have one
+            self.backend.write(self.violation, np.array(0.0) if violation is None else violation)
+        self._violation_is_zero = violation is None
+
+    def insert(self, points: Array, violation: Array | None) -> None:
+        self._aim(points, violation)
         self._insert(1)
+
+    def extend(self, F: Array, violation: Array | None, held: int, may_sort: bool = True) -> None:
+        """Inserts (sets, K, M). One sort costs about as much as inserting a fiftieth of a set."""
+        violation = np.zeros(F.shape[:2]) if violation is None else violation
+        if may_sort and F.shape[1] > held // 50:
+            return self.fill(F, violation, held)
+        for k in range(F.shape[1]):
+            self.insert(F[:, k], violation[:, k])
 
     def remove(self, rows: Any) -> None:
         self.backend.write(self.row, rows)
         self._remove(1)
 
-    def find(self, points: Array) -> Array:
-        self.backend.write(self.point, points)
+    def find(self, points: Array, violation: Array | None) -> Array:
+        self._aim(points, violation)
         self._find(1)
         return self.backend.read(self.found)[:, 0]
 

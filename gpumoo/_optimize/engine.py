@@ -68,7 +68,7 @@ class Engine:
 
     def aim_at(self, last_generation: int) -> None:
         """Progress runs up to this generation, unless the whole budget was planned."""
-        self.batch.planned = self.planned or last_generation
+        self.batch.aim_at(self.planned or last_generation)
 
     def _proposal(self) -> Calls:
         batch, problem, X = self.batch, self.problem, self.candidates.X

@@ -128,6 +128,11 @@ class Optimizer:
         )
         if generations != MAX_BUDGET:
             engine.aim_at(last)
+        elif self._algorithm.needs_budget and not engine.planned:
+            raise ValueError(
+                f"{self._algorithm.name} paces itself by its budget; "
+                "give generations or evaluations as well as seconds"
+            )
         if engine.history_interval and seconds is None and callback is None:
             snapshots = (last - engine.generation) // engine.history_interval
             check_history_fits(engine.shape, len(engine.seeds), snapshots)

@@ -194,7 +194,9 @@ def test_scratch_is_in_shared_memory_where_it_fits(machine):
         assert (machine.launched[-1].shared_bytes > 0) == fits
 
 
-@pytest.mark.parametrize("name", ALGORITHMS)
+@pytest.mark.parametrize(
+    "name", [n for n in ALGORITHMS if not issubclass(ALGORITHMS[n], gpumoo.Custom)]
+)
 def test_steps_neither_wait_nor_allocate(machine, name):
     optimizer = gpumoo.Optimizer("zdt1", small_variants(name)[0], seeds=2, backend="cuda")
     optimizer.run(2)

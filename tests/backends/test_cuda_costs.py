@@ -85,6 +85,11 @@ class Shapes(NumpyBackend):
         (("dtlz2", {"n_obj": 100}), "nrsga", {"pop_size": 100_000}),
         (("dtlz2", {"n_obj": 100}), "moga2", {"pop_size": 100_000}),
         (("dtlz2", {"n_obj": 100}), "nsga3", {"pop_size": 100_000}),
+        *[
+            (("dtlz2", {"n_obj": 100}), name, {"pop_size": 2000})
+            for name in ("spea2", "gde3", "agemoea")
+        ],
+        (("dtlz2", {"n_obj": 5}), "smsemoa", {"pop_size": 1000}),
     ],
 )
 def test_no_launch_at_the_limits_is_long(problem, name, settings):

@@ -50,7 +50,7 @@ def test_each_problem_across_backends_threads_and_batches(problem, monkeypatch):
 @pytest.mark.parametrize("name", ALGORITHMS)
 @pytest.mark.parametrize("problem", ["osy", "dtlz1"])
 def test_longer_runs_at_the_default_settings(name, problem):
-    generations = 250 if name in ("paes", "ssnsga2") else 20
+    generations = 250 if name in ("paes", "ssnsga2", "smsemoa") else 20
     results = [
         gpumoo.minimize(problem, name, seeds=2, generations=generations, backend=b)
         for b in ("cpu", "numpy")
@@ -67,6 +67,9 @@ def test_longer_runs_at_the_default_settings(name, problem):
         ("nsga2", {"variation": "binary", "bits": 1, "pop_size": 6}),
         ("moga2", {"alpha": 2, "sigma_share": 0.5, "pop_size": 9, "depth": 30, "archive_size": 1}),
         ("smopso", {"depth": 12, "archive_size": 4, "pop_size": 5, "inertia": 10}),
+        ("nsga3", {"variation": "de", "de_crossover": 1, "de_scale": 2, "pop_size": 5}),
+        ("ssnsga2", {"variation": "de", "pop_size": 4}),
+        ("smsemoa", {"pop_size": 9}),
         ("moead", {"decomposition": "tchebycheff", "pop_size": 7}),
     ],
 )

@@ -245,3 +245,38 @@ def test_steady_state_keeps_true_ranks_without_sorting(backend):
                 ranks[:12].tolist()
                 == brute_rank(run.population.F, run.population.violation).tolist()
             )
+
+
+@pytest.mark.parametrize("count", [False, True])
+def test_violations_and_many_points_at_once(backend, count):
+    generator = np.random.default_rng(0)
+    F, violation = generator.integers(0, 6, (160, 3)), generator.integers(-4, 3, 160)
+    levels = gpumoo.Levels(F[:5], violation=violation[:5], count=count, backend=backend)
+    for begin, end in [(5, 5), (5, 150), (150, 152)]:  # none, a new sort, and one by one
+        assert levels.insert(F[begin:end], violation[begin:end]).tolist() == [*range(begin, end)]
+    assert [levels.insert(F[i], violation[i]) for i in range(152, 160)] == [*range(152, 160)]
+    for i in range(0, 160, 8):
+        found = levels.find(F[i], violation[i])
+        assert (F[found] == F[i]).all() and max(violation[found], 0) == max(violation[i], 0)
+        levels.remove(i)
+    assert levels.find(F[1], 0.5) is None
+    left = np.flatnonzero(np.arange(160) % 8)
+    assert [levels.level(i) for i in left] == list(brute_rank(F[left], violation[left]))
+    assert levels.level(levels.insert([-1, -1, -1])) == 0  # feasible again
+
+
+def test_batches_take_them_too(backend):
+    generator = np.random.default_rng(1)
+    F, violation = generator.random((3, 104, 2)), generator.integers(-2, 3, (3, 104))
+    levels = gpumoo.BatchLevels(F[:, :4], 104, violation=violation[:, :4], backend=backend)
+    assert levels.insert(F[:, 4:101], violation[:, 4:101]).tolist() == [[*range(4, 101)]] * 3
+    assert levels.insert(F[:, 101:103], violation[:, 101:103]).shape == (3, 2)
+    with pytest.raises(ValueError, match="full"):
+        levels.insert(F[:, :2])
+    with pytest.raises(ValueError, match="violation has a NaN"):
+        levels.insert(F[:, 103], [0, np.nan, 0])
+    assert levels.insert(F[:, 103], violation[:, 103]).tolist() == [103] * 3
+    for r, ranks in enumerate(map(brute_rank, F, violation)):
+        assert as_lists(levels.fronts(r)) == [
+            np.flatnonzero(ranks == k).tolist() for k in np.unique(ranks)
+        ]

@@ -155,7 +155,8 @@ def test_a_personal_best_changes_only_when_dominated(backend):
     after = apply(
         remember,
         backend,
-        particles=points([[1, 1], [0, 3], [2, 2], [3, 3]]),
-        best=points([[2, 2]] * 4),
+        particles=points([[1, 1], [0, 3], [2, 2], [3, 3], [1, 2]]),
+        dominators=[0, 0, 2, 4, 1],
+        best=points([[2, 2]] * 5),
     )
-    assert after["best.X"].tolist() == [[1, 1], [2, 2], [2, 2], [2, 2]]
+    assert after["best.X"].tolist() == [[1, 1]] + [[2, 2]] * 4

@@ -8,8 +8,9 @@ from oracles import brute_dominance, brute_rank, tie_heavy
 from scipy import stats
 from single_op import INF, apply
 
+import gpumoo
 from gpumoo._ops.selection.nrsga_fitness import nrsga_fitness
-from gpumoo._ops.selection.shared_fitness import shared_fitness
+from gpumoo._ops.selection.shared_fitness import niche_shares, shared_fitness
 from gpumoo._ops.selection.tournament import tournament
 from gpumoo._ops.selection.universal_sampling import universal_sampling
 from gpumoo._ops.sorting.nearest import EUCLIDEAN, nearest
@@ -56,21 +57,23 @@ def test_a_better_front_always_has_the_better_fitness(backend, seed, n, n_obj):
     assert (fitness[:, None] > fitness)[ranks[:, None] < ranks].all()
 
 
+def fitness_of_moga2(F, backend, sigma, alpha=1):
+    given = {"dominators": gpumoo.dominator_count(F), "shares": np.zeros(len(F))}
+    given["shares"] = apply(niche_shares, backend, F=F, sigma=sigma, alpha=alpha, **given)["shares"]
+    return apply(shared_fitness, backend, fitness=np.zeros(len(F)), **given)["fitness"]
+
+
 @pytest.mark.parametrize("alpha", [1, 2])
 def test_moga2_fitness_by_hand(backend, alpha):
-    # The first three have positions 4, 3 and 2, so 3 each. Two of them are 0.5 apart, scaled.
-    F = [[0, 10], [3, 6], [10, 0], [4, 7]]
-    found = apply(
-        shared_fitness,
-        backend,
-        F=F,
-        dominators=[0, 0, 0, 1],
-        sigma=0.9,
-        alpha=alpha,
-        fitness=[0] * 4,
-    )
-    share = 1 - (0.5 / 0.9) ** alpha
-    assert found["fitness"] == pytest.approx([3 / (1 + share), 3 / (1 + share), 3, 1], rel=1e-14)
+    # The first three have positions 4, 3 and 2, so 9 in all. Two of them are 0.5 apart, scaled.
+    found = fitness_of_moga2([[0, 10], [3, 6], [10, 0], [4, 7]], backend, 0.9, alpha)
+    niche = 2 - (0.5 / 0.9) ** alpha
+    assert found == pytest.approx([*9 * np.array([1, 1, niche]) / (2 + niche), 1], rel=1e-14)
+
+
+def test_a_crowded_front_keeps_its_mean_fitness_in_moga2(backend):
+    found = fitness_of_moga2([[k, 18 - k] for k in range(19)] + [[1e6, 1e6]], backend, 0.158)
+    assert found == pytest.approx([11] * 19 + [1], rel=1e-3)
 
 
 @given(

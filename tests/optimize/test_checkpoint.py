@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::gpumoo.GpumooWarning")
 
 def test_three_processes_give_the_bits_of_one(tmp_path):
     for name in ALGORITHMS:
-        gpumoo.Optimizer("osy", name, seeds=2, history=2).save(tmp_path / name)
+        gpumoo.Optimizer("osy", name, seeds=2, history=2, planned=6).save(tmp_path / name)
     for backend in ("cpu", "numpy", "cpu"):
         in_new_process(f"""
             import gpumoo, pathlib
@@ -40,7 +40,7 @@ def test_three_processes_give_the_bits_of_one(tmp_path):
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_saving_between_ask_and_tell_on_another_backend(backend, name, tmp_path):
     algorithm = small_variants(name)[-1]
-    optimizer = gpumoo.Optimizer(AWKWARD, algorithm, seeds=2, backend=backend)
+    optimizer = gpumoo.Optimizer(AWKWARD, algorithm, seeds=2, backend=backend, planned=20)
     optimizer.run(15)
     X = optimizer.ask()
     optimizer.save(tmp_path / "run")

@@ -29,7 +29,7 @@ def test_built_in_function_and_ask_tell_give_the_same_bits(backend, name):
     written = gpumoo.Problem(TNK.evaluate, TNK.lower, TNK.upper, constraints=TNK.violation)
     assert bits(short_run(written, algorithm, backend=backend)) == wanted
     for problem in (TNK, gpumoo.Problem(None, TNK.lower, TNK.upper)):
-        optimizer = gpumoo.Optimizer(problem, algorithm, seeds=2, backend=backend)
+        optimizer = gpumoo.Optimizer(problem, algorithm, seeds=2, backend=backend, planned=10)
         for _ in range(10):
             X = optimizer.ask()
             assert type(X) is np.ndarray and np.array_equal(X, optimizer.ask())

@@ -116,7 +116,11 @@ class Custom(Genetic):
 
     def _search(self, batch: Batch) -> Search:
         own = {m for m in METHODS if getattr(type(self), m) is not getattr(Custom, m)}
-        return CustomSearch(self, batch, own)
+        return CustomSearch(self, batch, own, self.count_children(batch.n_obj))
+
+    def count_children(self, n_obj: int) -> int:
+        """How many `vary` makes a generation. Override it where that depends on the problem."""
+        return self.offspring or self.pop_size
 
     def initial(self, context: Context) -> Any:
         """The first population, (runs, pop_size, n_var). `start` replaces its first rows."""
@@ -125,7 +129,7 @@ class Custom(Genetic):
 
     def vary(self, population: Population, context: Context) -> Any:
         """The children, (runs, offspring, n_var). They are clamped and rounded for you."""
-        children = self.offspring or self.pop_size
+        children = self.count_children(context.n_obj)
         parents = operators.tournament(context, population, children + children % 2)
         return self.breed(population.take(parents).X, context)[:, :children]
 
@@ -138,11 +142,18 @@ class Custom(Genetic):
         return population
 
     def breed(self, parents: Any, context: Context) -> Any:
-        """Crosses pairs of rows of `parents` and mutates the children, as the settings say."""
+        """A child for each row of `parents`, crossed in pairs and mutated as the settings say."""
+        if (rows := parents.shape[1]) % 2 and self.variation != "de":
+            return self.breed(parents[:, np.arange(rows + 1) % rows], context)[:, :rows]
         if self.variation == "binary":
             children = operators.one_point(context, parents, self.crossover_prob, self.bits)
             return operators.bit_flip(context, children, self.mutation_prob, self.bits)
-        children = operators.sbx(context, parents, self.crossover_prob, self.crossover_eta)
+        if self.variation == "de":
+            children = operators.differential_evolution(
+                context, parents, self.de_scale, self.de_crossover
+            )
+        else:
+            children = operators.sbx(context, parents, self.crossover_prob, self.crossover_eta)
         return operators.polynomial_mutation(
             context, children, self.mutation_prob, self.mutation_eta
         )

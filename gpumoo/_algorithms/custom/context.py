@@ -1,5 +1,7 @@
 """What a user's method is given besides the points."""
 
+import copy
+import itertools
 import math
 from typing import Any
 
@@ -26,17 +28,16 @@ class Workbench:
         self.backend: Backend = batch.backend if stays else host_backend()
         self.batch, self.runs = batch, batch.runs
         self.box = (batch.lower, batch.upper) if stays else tuple(b[None] for b in batch.box)
-        self._stream, self._clock = 0, np.zeros((self.runs, 2), np.uint64)
+        self._streams, self._clock = itertools.count(), np.zeros((self.runs, 2), np.uint64)
         self._draws: dict[tuple[int, bool], tuple[Any, Any, Program]] = {}
 
     def begin(self, phase: int) -> None:
         """Before each call of a method."""
-        self._stream, self._clock[:, 1] = phase << 40, self.batch.generation
+        self._streams, self._clock[:, 1] = itertools.count((phase << 40) + 1), self.batch.generation
 
     def _next_clock(self) -> Array:
         """Each use gets a stream of its own."""
-        self._stream += 1
-        self._clock[:, 0] = self.batch.seeds ^ np.uint64(self._stream * _GOLDEN % 2**64)
+        self._clock[:, 0] = self.batch.seeds ^ np.uint64(next(self._streams) * _GOLDEN % 2**64)
         return self._clock
 
     def rng(self) -> Any:
@@ -95,7 +96,7 @@ class Workbench:
 
     def variables(self, name: str, X: Any, rows: int | None = None, out: Any = None) -> Any:
         """A copy that is clamped to the bounds."""
-        X, nans = self.array(name, X, rows, self.batch.n_var), self.new(1, dtype=np.int64)
+        X, nans = self.array(name, X, rows, self.box[0].shape[1]), self.new(1, dtype=np.int64)
         out = self.new(*X.shape[1:]) if out is None else out
         self.run(confine(X, *self.box, out, nans))
         if self.backend.read(nans).any():
@@ -131,10 +132,20 @@ class Context:
     def __init__(self, bench: Workbench, state: dict[str, Any]) -> None:
         batch = bench.batch
         self._bench, self.state = bench, state
-        self.runs, self.n_var, self.n_obj = batch.runs, batch.n_var, batch.n_obj
+        self.runs, self.n_var, self.n_obj = batch.runs, bench.box[0].shape[1], batch.n_obj
         self.lower, self.upper = (bound[0].copy() for bound in bench.box)
         self.generation = batch.generation
         self.progress = min(1.0, batch.generation / max(1, batch.planned - 1))
+
+    def with_bounds(self, lower: Any, upper: Any) -> "Context":
+        """A context whose operators vary other genes than the variables, within these bounds."""
+        low, high = (to_host("a bound", bound).astype(float) for bound in (lower, upper))
+        fits = low.ndim == 1 and low.size and low.shape == high.shape
+        if not fits or not (np.isfinite(high - low) & (low <= high)).all():
+            raise Misuse(f"bounds must be two finite lists in order, got {lower} and {upper}")
+        bench = copy.copy(self._bench)  # it goes on with the same random streams
+        bench.box = bench.backend.upload(low[None]), bench.backend.upload(high[None])
+        return Context(bench, self.state)
 
     def _draw(self, shape: Any, normal: bool) -> Any:
         shape = shape[0] if len(shape) == 1 and isinstance(shape[0], tuple) else shape

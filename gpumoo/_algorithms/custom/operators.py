@@ -216,9 +216,9 @@ def niching_survival(context: Context, pool: Population, count: int, directions:
 
 
 def grid_archive(
-    context: Context, points: Population, size: int = 100, depth: int = 5
+    context: Context, points: Population | None, size: int = 100, depth: int = 5
 ) -> Population:
-    """Offers the points to PAES's grid archive, and gives its rows. An empty one is as if failed.
+    """Offers any points to PAES's grid archive, and gives its rows. An empty one is as if failed.
 
     The archive is in `context.state`, under names that start "archive".
     """
@@ -233,6 +233,7 @@ def grid_archive(
         context.state.update(zip(names, (np.repeat(part[None], bench.runs, 0) for part in empty)))
     archive = Points(*(bench.array(n, context.state[n], *e.shape) for n, e in zip(names, empty)))
     depth = whole_number("depth", depth, 1, 30)
-    bench.run(archive_insert(bench.rng(), bench.points("the points", points), depth, archive))
+    if points is not None:
+        bench.run(archive_insert(bench.rng(), bench.points("the points", points), depth, archive))
     context.state.update(zip(names, archive))
     return Population(*archive)

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..._backends.arrays import to_host, where_it_is
 from ..._backends.op import Points
-from ..._checks import Array
+from ..._checks import Array, whole_number
 from ..._ops.survival.gather import gather
-from ..base import Calls
+from ..base import MAX_POPULATION, Calls
 from ..batch import Batch
 from ..nsga2 import CrowdedSearch
 from .context import Context, Workbench
@@ -21,10 +21,9 @@ METHODS = ("initial", "vary", "survive", "result")
 class CustomSearch(CrowdedSearch):
     """`own` names the methods that the user's class overrides."""
 
-    def __init__(self, algorithm: Any, batch: Batch, own: set[str]) -> None:
-        super().__init__(
-            algorithm, batch, algorithm.pop_size, algorithm.offspring or algorithm.pop_size
-        )
+    def __init__(self, algorithm: Any, batch: Batch, own: set[str], children: int) -> None:
+        children = whole_number("count_children", children, 1, MAX_POPULATION)
+        super().__init__(algorithm, batch, algorithm.pop_size, children)
         self.algorithm, self.own = algorithm, own
         self.bench = Workbench(batch, algorithm.device_arrays)
         self.pauses = bool(own & {"vary", "survive"})

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..._levels import Levels
 from ..._ops.sorting.fronts import SEARCHES
 from ..._sorting import rank
 from . import Reproduction, Table
+from .sorts import SORTS, counted
 
 SIZES = (16, 64, 256, 1024)  # squares, so that K = sqrt(N) fronts are equal
 _METHODS = (*SEARCHES, "re-sort")
@@ -61,8 +63,8 @@ def _online(F: Array, method: str, backend: str | None) -> Cost:
     return Cost(levels.comparisons or 0, seconds)
 
 
-def _most(levels: Levels, action: Callable[[Levels, Array], Any], points: Array) -> int:
-    counts = [0]
+def _most(levels: Levels, action: Callable[..., Any], points: Any) -> int:
+    counts = [levels.comparisons or 0]
     for point in points:
         action(levels, point)
         counts.append(levels.comparisons or 0)
@@ -102,6 +104,61 @@ def _single_operations(n: int, backend: str | None) -> Table:
         ["operation", *SEARCHES, "formula, linear", "formula, tree"],
         rows,
     )
+
+
+def _against_formula(count: int, formula: int | None) -> str:
+    if formula not in (None, count):
+        raise RuntimeError(f"counted {count:,} comparisons where the closed form gives {formula:,}")
+    return f"{count:,}" + ("" if formula is None else " =")
+
+
+def _cascades(n: int, backend: str | None) -> Table:
+    """The newcomer pushes all but one member of every front down, and its removal lifts them."""
+    s = math.isqrt(n)
+    steps = [[(100 + 10 * j, 1000 - 10 * j) for j in range(s - 1)] + [(0, 5000)]]
+    stairs = (np.array(steps) + np.arange(s)[:, None, None]).reshape(n, 2)
+    cases: list[tuple[str, Array, Any, str, int]] = [
+        ("insert, worst cascade", stairs, [50, 50], "s + (K-1)(s-1)s", s + (s - 1) ** 2 * s),
+        ("remove it again", stairs, n, "(K-1)(s^2-1) + s", (s - 1) * (s * s - 1) + s),
+        ("remove from the first of K equal fronts", equal_fronts(n, s), 0, "2s", 2 * s),
+        ("remove from the last of them", equal_fronts(n, s), n - 1, "0", 0),
+        ("remove the head of a chain", equal_fronts(n, n), 0, "0", 0),
+    ]
+    rows = []
+    for title, F, subject, formula, wanted in cases:
+        levels = Levels(F, "linear", count=True, backend=backend)
+        if subject == n:
+            levels.insert([50, 50])
+        count = _most(levels, Levels.remove if np.isscalar(subject) else Levels.insert, [subject])
+        rows.append([title, _against_formula(count, wanted), formula])
+    header = ["operation", "linear", "formula"]
+    return Table(f"Cascades and removals, in K = {s} fronts of s = {s}", header, rows)
+
+
+def _closed_forms(n: int) -> dict[str, tuple[int, int, int | None]]:
+    """For one front, a chain, and K = sqrt(N) equal fronts."""
+    s, pairs = math.isqrt(n), n * (n - 1) // 2
+    sweeping = pairs, pairs, n * (s - 1)
+    return dict.fromkeys(("deductive", "arena", "ENS-SS"), sweeping) | {
+        "naive": (2 * pairs, (n**3 - n) // 3, sum(k * s * (k * s - 1) for k in range(1, s + 1))),
+        "fast": (2 * pairs, 2 * pairs, 2 * pairs),
+        "climbing": (2 * pairs, pairs, 3 * n * (s - 1) // 2),
+        "ENS-BS": (pairs, sum(i.bit_length() for i in range(n)), None),
+    }
+
+
+def _cited_sorts(costs: dict[tuple[str, str], Cost], n: int, backend: str | None) -> Table:
+    rows, shapes = [], _shapes(n)
+    for name in SORTS:
+        rows.append([name])
+        for F, formula in zip_longest(shapes.values(), _closed_forms(n)[name]):
+            ranks, count = counted(name, F)
+            if ranks != rank(F, backend=backend).tolist():
+                raise RuntimeError(f"the {name} sort gave wrong fronts")
+            rows[-1].append(_against_formula(count, formula))
+    rows += [[f"online, {s}", *(f"{costs[x, s].comparisons:,}" for x in shapes)] for s in SEARCHES]
+    title = f"Comparisons of a complete sort, N = {n:,}"
+    return Table(title, ["sort", *shapes], rows, 'A count marked "=" equals its closed form.')
 
 
 def _online_table(costs: dict[tuple[str, str], Cost], n: int) -> Table:
@@ -181,6 +238,8 @@ def reproduce(seeds: int | None, backend: str | None) -> Reproduction:
         n = SIZES[-1]
         tables = [
             _single_operations(n, backend),
+            _cascades(n, backend),
+            _cited_sorts(costs[64], 64, backend),
             _online_table(costs[n], n),
             _against_offline(n, backend),
         ]

@@ -8,6 +8,10 @@ from ..numerics.common import Array, op, sort_scratch
 DISTANCE_FLOOR, FRONT_GAP = 1e-6, 0.5
 
 
+def penalty_of(g: Array, distance: Array) -> Array:
+    return g + 1.0 / np.maximum(distance, DISTANCE_FLOOR)
+
+
 @op(
     {"ranks": "i4 n", "dominators": "i4 n", "distance": "f8 n", "fitness": "f8 n"},
     scratch=lambda s: 12 * s.n + sort_scratch(s.n),
@@ -25,7 +29,7 @@ def nrsga_fitness(ranks: Array, dominators: Array, distance: Array, fitness: Arr
     key = front * n + dominators
     ascending = np.sort(key, axis=None)
     g = np.searchsorted(ascending, key, "right") - np.searchsorted(ascending, front * n)
-    penalty = g + 1.0 / np.maximum(distance, DISTANCE_FLOOR)
+    penalty = penalty_of(g, distance)
     largest = np.zeros(runs * n)
     np.maximum.at(largest, front, penalty)
     steps = np.stack([np.full((runs, n), -FRONT_GAP), -largest.reshape(runs, n)], axis=2)

@@ -7,20 +7,19 @@ from ..numerics.elementary import power
 
 
 @op(
-    {"F": "f8 n obj", "dominators": "i4 n", "sigma": "f8", "alpha": "f8", "fitness": "f8 n"},
+    {"F": "f8 n obj", "dominators": "i4 n", "sigma": "f8", "alpha": "f8", "shares": "f8 n"},
     scratch=lambda s: 8 * s.obj,
     work=lambda s: 16 * s.n**2 * s.obj,
     split="n",
     passes="n",
 )
-def shared_fitness(F: Array, dominators: Array, sigma: Array, alpha: Array, fitness: Array) -> None:
-    """Positions give n down to 1, averaged among points with as many dominators, and divided by
-    the niche count among those: the sum of 1 - (d / sigma)^alpha over distances d under sigma.
-    Each objective's range in the population counts as 1."""
+def niche_shares(F: Array, dominators: Array, sigma: Array, alpha: Array, shares: Array) -> None:
+    """One over the niche count among points with as many dominators: the sum of
+    1 - (d / sigma)^alpha over distances d under sigma. Each objective's range counts as 1."""
     n = F.shape[1]
     low, high = finite_extent(F, axis=1)
     ranges = np.where(high > low, high - low, 1.0)
-    for runs, rows in slabs(fitness.shape, n):
+    for runs, rows in slabs(shares.shape, n):
         own, others = dominators[runs, rows, None], dominators[runs, None]
         radius, exponent = sigma[runs, None, None], alpha[runs, None, None]
         offsets = (
@@ -32,5 +31,20 @@ def shared_fitness(F: Array, dominators: Array, sigma: Array, alpha: Array, fitn
         if (exponent != 1).any():
             closeness = np.where(exponent == 1, closeness, power(closeness, exponent))
         niche = np.where((own == others) & (d < radius), 1.0 - closeness, 0.0).cumsum(2)[..., -1]
-        position = n - (others < own).sum(2) - 0.5 * ((others == own).sum(2) - 1)
-        fitness[runs, rows] = position / np.maximum(niche, 1.0)
+        shares[runs, rows] = 1.0 / np.maximum(niche, 1.0)
+
+
+@op(
+    {"dominators": "i4 n", "shares": "f8 n", "fitness": "f8 n"},
+    work=lambda s: 2 * s.n**2,
+    split="n",
+)
+def shared_fitness(dominators: Array, shares: Array, fitness: Array) -> None:
+    """Positions give n down to 1. Points with as many dominators divide theirs by their shares."""
+    n = dominators.shape[1]
+    for runs, rows in slabs(fitness.shape, n):
+        own, others = dominators[runs, rows, None], dominators[runs, None]
+        level = (others == own).sum(2)
+        total = np.where(others == own, shares[runs, None], 0.0).cumsum(2)[..., -1]
+        position = n - (others < own).sum(2) - 0.5 * (level - 1)
+        fitness[runs, rows] = position * level * (shares[runs, rows] / total)

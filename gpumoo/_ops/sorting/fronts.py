@@ -56,7 +56,7 @@ class Update:
             members = self.front(runs, k)
             theirs, own = self.scores(members), (point[runs, None], excess[runs, None])
             above = dominates(*theirs, *own)
-            equal = (theirs[0] == own[0]).all(2) & stop_at_equal
+            equal = (theirs[0] == own[0]).all(2) & (theirs[1] == own[1]) & stop_at_equal
             stops = (above | dominates(*own, *theirs) | equal) & members.valid
             stopped, first = stops.any(1), (np.arange(len(runs)), stops.argmax(1))
             self.comparisons[runs] += np.where(stopped, first[1] + 1, members.sizes)

@@ -6,6 +6,8 @@ from .. import tiled
 from ..numerics.common import Array, Fronts, Sizes, op, sort_scratch
 from .fronts import Members, Update, slide
 
+_LOCATING = {"point": "f8 obj", "violation": "f8", "search": "int", "fronts": "fronts n"}
+
 
 def _scratch(sizes: Sizes) -> int:
     return 8 * (sizes.n + sizes.obj)
@@ -27,7 +29,7 @@ def levels_build(size: int, fronts: Fronts) -> None:
     np.put_along_axis(fronts.starts, fronts.n_fronts, size, 1)
 
 
-@op({"point": "f8 obj", "violation": "f8", "search": "int", "fronts": "fronts n"}, scratch=_scratch)
+@op(_LOCATING, scratch=_scratch)
 def levels_insert(point: Array, violation: Array, search: int, fronts: Fronts) -> None:
     """Adds the point as the row after the last."""
     u = Update(fronts)
@@ -112,13 +114,14 @@ def _cascade_up(u: Update, k: Array, left: Members) -> None:
         k, left = k[risen.sizes > 0] + 1, risen.only(risen.sizes > 0)
 
 
-@op({"point": "f8 obj", "search": "int", "fronts": "fronts n", "found": "i4 1"}, scratch=_scratch)
-def levels_find(point: Array, search: int, fronts: Fronts, found: Array) -> None:
-    """The row of an equal point, or -1."""
+@op(_LOCATING | {"found": "i4 1"}, scratch=lambda s: 8 * s.obj)
+def levels_find(point: Array, violation: Array, search: int, fronts: Fronts, found: Array) -> None:
+    """The row of a point with these objectives and this violation, or -1."""
     u = Update(fronts)
-    _, hit = u.locate(point, np.zeros(len(point)), search, stop_at_equal=True)
-    row = u.order[u.all_runs, hit]
-    found[:, 0] = np.where((hit >= 0) & (u.F[u.all_runs, row] == point).all(1), row, -1)
+    _, hit = u.locate(point, violation, search, stop_at_equal=True)
+    at = u.all_runs, u.order[u.all_runs, hit]
+    is_equal = (hit >= 0) & (u.F[at] == point).all(1) & (u.violation[at] == violation)
+    found[:, 0] = np.where(is_equal, at[1], -1)
 
 
 @op({"ranks": "i4 n", "row": "i4 1", "found": "i4 1"})

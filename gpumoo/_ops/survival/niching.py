@@ -3,7 +3,17 @@
 import numpy as np
 
 from .. import tiled
-from ..numerics.common import Array, greater, lesser, op, ordered_sum, slabs, sort_scratch, squared
+from ..numerics.common import (
+    Array,
+    greater,
+    lesser,
+    op,
+    ordered_sum,
+    slabs,
+    sort_scratch,
+    squared,
+    take_rows,
+)
 from ..numerics.random import draw, uniform
 
 _QUEUE = 14
@@ -20,12 +30,14 @@ def associate(
     F: Array, ideal: Array, scale: Array, directions: Array, niche: Array, distance: Array
 ) -> None:
     """Each scaled point's nearest unit direction, and its squared distance from that line."""
-    scaled, units = (F - ideal[:, None]) / scale[:, None], directions[0]
-    for part in slabs(niche.shape, len(units)):
-        products = (f[..., None] * w for f, w in zip(np.moveaxis(scaled[part], 2, 0), units.T))
+    scaled = (F - ideal[:, None]) / scale[:, None]
+    directions = np.broadcast_to(directions, (len(F), *directions.shape[1:]))
+    for part in slabs(niche.shape, directions.shape[1]):
+        points, units = scaled[part], directions[part[0]]
+        products = (points[..., m, None] * units[:, None, :, m] for m in range(F.shape[2]))
         along = greater(0.0, ordered_sum(products))
         niche[part] = along.argmax(2)
-        across = scaled[part] - along.max(2, keepdims=True) * units[niche[part]]
+        across = points - along.max(2, keepdims=True) * take_rows(units, niche[part])
         distance[part] = lesser(np.inf, ordered_sum(squared(across)))
 
 

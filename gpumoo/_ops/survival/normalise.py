@@ -59,13 +59,13 @@ def normalise(
         best = achievement.min(1, where=contends, initial=np.inf, keepdims=True)
         holders[:, axis] = take_rows(contenders, ((achievement == best) & contends).argmax(1))
 
-    intercepts = 1.0 / _solve_for_ones(holders - ideal[:, None])
+    intercepts = 1.0 / solve_for_ones(holders - ideal[:, None])
     sound = (np.isfinite(intercepts) & (intercepts > _TINY * pool_range)).all(1, keepdims=True)
     fallback = np.where(front_range > _TINY * pool_range, front_range, pool_range)
     extremes[runs], scale[runs] = holders, np.where(sound, lesser(intercepts, pool_range), fallback)
 
 
-def _solve_for_ones(matrices: Array) -> Array:
+def solve_for_ones(matrices: Array) -> Array:
     """Gauss-Jordan with row pivoting, since LAPACK's bits differ between machines."""
     A = np.pad(matrices, ((0, 0), (0, 0), (0, 1)), constant_values=1.0)
     runs = np.arange(len(A))

@@ -49,9 +49,10 @@ def fly(
     X[run, particle, v] = lesser(bottom + fine_uniform(high, low) * (top - bottom), top)
 
 
-@op({"particles": "points n", "best": "points n"}, split="n")
-def remember(particles: Points, best: Points) -> None:
-    """A particle's best changes when its position dominates it, or when it has none."""
-    changes = dominates(*particles[1:], *best[1:]) | np.isinf(best.violation)
+@op({"particles": "points n", "dominators": "i4 n", "best": "points n"}, split="n")
+def remember(particles: Points, dominators: Array, best: Points) -> None:
+    """A particle's best changes when it has none, or when its position dominates it and no other
+    particle dominates that."""
+    changes = ((dominators == 0) & dominates(*particles[1:], *best[1:])) | np.isinf(best.violation)
     for remembered, present in zip(best, particles):
         remembered[changes] = present[changes]

@@ -1,12 +1,13 @@
 #pragma once
 #include "../../core/kernel.cuh"
 
+INLINE double nrsga_penalty(int g, double distance) { return g + 1.0 / greater(distance, 1e-6); }
+
 // `order` is by rank, then by dominators. `bases` gets each front's largest penalty, negated; it
 // must hold no negative number before.
 INLINE void penalise(Team& team, Vector<const int> ranks, Vector<const int> dominators,
                      Vector<const double> distance, Vector<const int> order, Vector<double> bases,
                      Vector<double> penalty) {
-  constexpr double DISTANCE_FLOOR = 1e-6;
   const int n = ranks.size;
   each_shared(team, n, [&](int i) {
     const int earlier = bisect(n, [&](int p) { return ranks[order[p]] < ranks[i]; });
@@ -14,7 +15,7 @@ INLINE void penalise(Team& team, Vector<const int> ranks, Vector<const int> domi
       return (ranks[order[earlier + p]] == ranks[i]) &
              (dominators[order[earlier + p]] <= dominators[i]);
     });
-    penalty[i] = g + 1.0 / greater(distance[i], DISTANCE_FLOOR);
+    penalty[i] = nrsga_penalty(g, distance[i]);
     team.lower_across(&bases[ranks[i]], -penalty[i]);
   });
 }

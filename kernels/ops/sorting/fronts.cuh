@@ -43,14 +43,15 @@ template <class Count> struct Update : Fronts {
   int *reordered, *moves;
   double* corner;
 
-  INLINE Update(Team& team, Fronts arrays, Count objectives)
+  // A look-up moves nothing, and so takes no scratch for that.
+  INLINE Update(Team& team, Fronts arrays, Count objectives, bool changes = true)
       : Fronts(arrays),
         team(team),
         objectives(objectives),
         fronts(n_fronts[0]),
         size(starts[fronts]),
-        reordered(team.take<int>(order.size)),
-        moves(team.take<int>(order.size)),
+        reordered(team.take<int>(changes * order.size)),
+        moves(team.take<int>(changes * order.size)),
         corner(team.take<double>(F.cols)) {}
 
   INLINE void commit() {
@@ -71,7 +72,7 @@ template <class Count> struct Update : Fronts {
       const int k = search == LINEAR ? low : (low + high + (search == LEFT_TREE)) / 2;
       const Range members = front(k);
       const auto is_equal = [&](int row) {
-        return stop_at_equal && same_point(F[row], point, objectives);
+        return stop_at_equal && violation[row] == excess && same_point(F[row], point, objectives);
       };
       const auto is_above = [&](int row) {
         return dominates(F[row], violation[row], point, excess, objectives);

@@ -126,13 +126,14 @@ INLINE void levels_remove(Team& team, Vector<const int> leaver, Fronts arrays) {
 }
 KERNEL(levels_remove)
 
-INLINE void levels_find(Team& team, Vector<const double> point, int search, Fronts arrays,
-                        Vector<int> found) {
-  Update<int> u(team, arrays, point.size);
-  const int hit = u.locate(point.data, 0.0, search, true).hit;
+INLINE void levels_find(Team& team, Vector<const double> point, double violation, int search,
+                        Fronts arrays, Vector<int> found) {
+  Update<int> u(team, arrays, point.size, false);
+  const int hit = u.locate(point.data, violation, search, true).hit, row = u.order[greater(hit, 0)];
   team.once([&] {
-    found[0] =
-        hit >= 0 && same_point(u.F[u.order[hit]], point.data, point.size) ? u.order[hit] : -1;
+    const bool is_equal =
+        hit >= 0 && u.violation[row] == violation && same_point(u.F[row], point.data, point.size);
+    found[0] = is_equal ? row : -1;
   });
   u.commit();
 }

@@ -25,9 +25,10 @@ INLINE void fly(Team& team, Rng rng, Vector<const double> lower, Vector<const do
 }
 KERNEL(fly)
 
-INLINE void remember(Team& team, Points particles, Points best) {
+INLINE void remember(Team& team, Points particles, Vector<const int> dominators, Points best) {
   each_shared(team, particles.size(), [&](int i) {
-    if (!dominates(particles, i, best, i) && best.violation[i] < infinity()) return;
+    const bool improves = dominators[i] == 0 && dominates(particles, i, best, i);
+    if (!improves && best.violation[i] < infinity()) return;
     copy_row(particles, i, best, i);
   });
 }

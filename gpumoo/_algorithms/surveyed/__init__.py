@@ -1,0 +1,58 @@
+"""The nine methods that the NRSGA paper surveys, in numpy on `gpumoo.Custom`."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..._checks import Array
+from ..base import Search, count
+from ..batch import Batch
+from ..custom import Context, Custom, Population, operators
+
+
+class Surveyed(Custom):
+    pop_size: int = count(100, 2, 1000)
+
+    historical: ClassVar[bool] = True
+    ignores: ClassVar[tuple[str, ...]] = ("offspring",)
+
+    def _search(self, batch: Batch) -> Search:
+        batch.bytes_a_run += 4 * self.pop_size**2  # for the tables of all pairs
+        return super()._search(batch)
+
+    def survive(self, pool: Population, context: Context) -> Any:
+        """The children replace their parents."""
+        return np.tile(np.arange(self.pop_size, pool.size), (context.runs, 1))
+
+
+def is_unseen(context: Context) -> bool:
+    """True once a generation, so that `result` leaves alone an archive that `vary` has updated."""
+    seen = context.state.get("seen", [0])[0]
+    context.state["seen"] = np.full(context.runs, context.generation)
+    return bool(seen != context.generation)
+
+
+class Archived(Surveyed):
+    """Returns a grid archive of all that it has seen."""
+
+    archive_size: int = count(100, 1, 1000)
+    depth: int = count(5, 1, 30)
+
+    def offer(self, points: Population | None, context: Context) -> Population:
+        return operators.grid_archive(context, points, self.archive_size, self.depth)
+
+    def result(self, population: Population, context: Context) -> Population:
+        return self.offer(population if is_unseen(context) else None, context)
+
+
+class Generational(Archived):
+    @abstractmethod
+    def parents(self, population: Population, context: Context) -> Array:
+        """Indices (runs, pop_size), of which neighbours mate."""
+
+    def vary(self, population: Population, context: Context) -> Any:
+        with np.errstate(all="ignore"):
+            chosen = self.parents(population, context)
+        self.result(population, context)
+        return self.breed(population.take(chosen).X, context)
