@@ -6,6 +6,7 @@ import pytest
 from compare_quality import CORNERS, MANY
 
 import gpumoo
+from gpumoo._algorithms import make_algorithm
 from gpumoo._experiments.reproduce.smopso import SETUPS, enumerated_front
 
 
@@ -63,3 +64,18 @@ def test_smopso_is_within_one_and_a_half_times_its_paper(name):
     runs = gpumoo.minimize(name, setup.algorithms[0], seeds=10, evaluations=setup.evaluations)
     assert np.mean([gpumoo.metrics.gd(run.F, front, "rss") for run in runs]) <= 1.5 * setup.gd[0]
     assert np.mean([gpumoo.metrics.spacing(run.F) for run in runs]) <= 1.5 * setup.spacing[0]
+
+
+def test_removing_one_at_a_time_cures_nrsgas_collapse():
+    settings = {"variation": "binary", "crossover_prob": 0.8, "mutation_prob": 0.01}
+    literal, single = (
+        median_igd(gpumoo.minimize("sch2", gpumoo.NRSGA(removal=removal, **settings), seeds=5))
+        for removal in ("batch", "single")
+    )
+    assert single < 0.03 and literal > 1
+
+
+@pytest.mark.parametrize("name", ["nsga2", "ssnsga2", "nsga3", "moead", "spea2"])
+def test_differential_evolution_converges(name):
+    result = gpumoo.minimize("zdt1", make_algorithm(name, {"variation": "de"}), seeds=3)
+    assert median_igd(result) < 0.02
