@@ -23,6 +23,20 @@ def test_nsga2_is_within_15_percent_of_pymoo(name, pymoos):
     assert median_igd(gpumoo.minimize(name, "nsga2", seeds=30, generations=250)) <= 1.15 * pymoos
 
 
+@pytest.mark.parametrize(
+    ("name", "pymoos"),
+    {
+        "spea2": 0.00407,
+        "smsemoa": 0.00372,
+        "rvea": 0.0185,
+        "gde3": 0.00373,
+        "agemoea": 0.00464,
+    }.items(),
+)
+def test_the_later_algorithms_are_too(name, pymoos):  # from scripts/compare_later.py
+    assert median_igd(gpumoo.minimize("zdt1", name, seeds=10, evaluations=25_000)) <= 1.15 * pymoos
+
+
 def test_steady_state_is_no_worse_than_generational():
     steady, generational = (
         gpumoo.minimize("zdt1", name, seeds=10, evaluations=25_000) for name in ("ssnsga2", "nsga2")

@@ -9,6 +9,7 @@ from ..._checks import Array
 from ..base import Search, count
 from ..batch import Batch
 from ..custom import Context, Custom, Population, operators
+from .measures import rows
 
 
 class Surveyed(Custom):
@@ -26,13 +27,6 @@ class Surveyed(Custom):
         return np.tile(np.arange(self.pop_size, pool.size), (context.runs, 1))
 
 
-def is_unseen(context: Context) -> bool:
-    """True once a generation, so that `result` leaves alone an archive that `vary` has updated."""
-    seen = context.state.get("seen", [0])[0]
-    context.state["seen"] = np.full(context.runs, context.generation)
-    return bool(seen != context.generation)
-
-
 class Archived(Surveyed):
     """Returns a grid archive of all that it has seen."""
 
@@ -43,7 +37,16 @@ class Archived(Surveyed):
         return operators.grid_archive(context, points, self.archive_size, self.depth)
 
     def result(self, population: Population, context: Context) -> Population:
-        return self.offer(population if is_unseen(context) else None, context)
+        return self.offer(population if context.generation == 1 else None, context)
+
+    def meet(self, children: Population, context: Context) -> None:
+        self.offer(children, context)
+
+    def survive(self, pool: Population, context: Context) -> Any:
+        if context.generation == 1:
+            self.offer(rows(pool, slice(self.pop_size)), context)
+        self.meet(rows(pool, slice(self.pop_size, None)), context)
+        return super().survive(pool, context)
 
 
 class Generational(Archived):
@@ -54,5 +57,4 @@ class Generational(Archived):
     def vary(self, population: Population, context: Context) -> Any:
         with np.errstate(all="ignore"):
             chosen = self.parents(population, context)
-        self.result(population, context)
         return self.breed(population.take(chosen).X, context)

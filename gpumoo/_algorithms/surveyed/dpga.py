@@ -38,8 +38,17 @@ class DPGA(Generational, name="dpga"):
             is_elite[:, i] = ~is_covered
         return fitness[:, elites.size :], fitness.max(1, where=is_elite, initial=0.0)
 
+    def judge(self, members: Population, context: Context) -> None:
+        state, elites = context.state, self.offer(None, context)
+        base = state.get("base", np.ones(context.runs))
+        state["fitness"], state["base"] = self.fitness(members, elites, base)
+
+    def meet(self, children: Population, context: Context) -> None:
+        self.judge(children, context)
+        super().meet(children, context)
+
     def parents(self, population: Population, context: Context) -> Array:
-        base = context.state.get("base", np.ones(context.runs))
-        fitness, context.state["base"] = self.fitness(population, self.offer(None, context), base)
-        weights = fitness - fitness.min(1, keepdims=True)
+        if context.generation == 1:
+            self.judge(population, context)
+        weights = context.state["fitness"] - context.state["fitness"].min(1, keepdims=True)
         return operators.universal_sampling(context, weights, self.pop_size)

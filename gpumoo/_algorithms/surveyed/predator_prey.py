@@ -14,7 +14,6 @@ from ..genetic import Genetic
 from . import Archived
 from .measures import (
     penalised,
-    rows,
 )
 
 
@@ -34,9 +33,6 @@ class PredatorPrey(Archived, name="predator_prey"):
 
     ignores: ClassVar[tuple[str, ...]] = ("offspring", *(f.name for f in fields(Genetic)))
 
-    def result(self, population: Population, context: Context) -> Population:
-        return self.offer(None if context.state else population, context)
-
     def count_children(self, n_obj: int) -> int:
         return self.predators * n_obj
 
@@ -52,7 +48,6 @@ class PredatorPrey(Archived, name="predator_prey"):
         if not state:
             state["hunters"] = context.integers(self.pop_size, k)
             state["deviations"] = np.full((context.runs, self.pop_size), self.deviation)
-            self.offer(population, context)
         adjacent = neighbours(self.pop_size)
         state["victims"] = self.victims(population, state["hunters"])
         state["hunters"] = adjacent[state["hunters"], context.integers(4, k)]
@@ -64,8 +59,8 @@ class PredatorPrey(Archived, name="predator_prey"):
 
     def survive(self, pool: Population, context: Context) -> Any:
         state, n = context.state, self.pop_size
-        self.offer(rows(pool, slice(n, None)), context)
+        children = super().survive(pool, context)
         cells, runs = np.tile(np.arange(n), (context.runs, 1)), np.arange(context.runs)[:, None]
-        np.maximum.at(cells, (runs, state["victims"]), np.arange(n, pool.size)[None])
+        np.maximum.at(cells, (runs, state["victims"]), children)
         state["deviations"] = take_rows(np.hstack([state["deviations"], state["inherited"]]), cells)
         return cells

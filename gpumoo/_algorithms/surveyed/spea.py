@@ -9,7 +9,7 @@ from ..._checks import Array
 from ..._ops.numerics.common import take_rows
 from ..base import count
 from ..custom import Context, Population
-from . import Surveyed, is_unseen
+from . import Surveyed
 from .measures import beats, distances, joined, tamed, total
 
 _PARTS = ("X", "F", "violation")
@@ -40,10 +40,10 @@ class SPEA(Surveyed, name="spea"):
 
     def result(self, population: Population, context: Context) -> Population:
         """The next archive. Its empty rows come last, and are as if failed."""
-        pool, is_new = population, is_unseen(context)
+        pool = population
         if "X" in context.state:
             archive = Population(*(context.state[part] for part in _PARTS))
-            if not is_new:
+            if context.state["updated"][0] == context.generation:  # by `vary`
                 return archive
             pool = joined(archive, population)
         covers = beats(pool, pool, or_equals=True)
@@ -70,6 +70,7 @@ class SPEA(Surveyed, name="spea"):
     def vary(self, population: Population, context: Context) -> Any:
         archive, n = self.result(population, context), self.pop_size
         context.state.update({part: getattr(archive, part) for part in _PARTS})
+        context.state["updated"] = np.full(context.runs, context.generation)
         costs, held = self.costs(population, archive), np.isfinite(archive.violation).sum(1)
         a, b = context.integers(n + held, 2, n).transpose(1, 0, 2)
         winners = np.where(take_rows(costs, b) < take_rows(costs, a), b, a)
