@@ -23,12 +23,13 @@ SEEDS, EVALUATIONS = 10, 25_000
 def peers(n_obj):
     """pymoo's SMS-EMOA keeps its 100 offspring a step; with one it takes minutes a run."""
     same = {"crossover": SBX(eta=15, prob=0.9), "mutation": PM(eta=20, prob=1.0)}
+    crowding = "pcd" if n_obj == 2 else "cd"  # its pruning crashes with three objectives
     return {
         "spea2": spea2.SPEA2(100, **same),
         "smsemoa": sms.SMSEMOA(100, **same),
         "rvea": rvea.RVEA(at_most(n_obj, 100), mutation=same["mutation"]),
         "gde3": gde3.GDE3(
-            100, CR=0.1, F=0.5, gamma=None, survival=RankAndCrowding(crowding_func="pcd")
+            100, CR=0.1, F=0.5, gamma=None, survival=RankAndCrowding(crowding_func=crowding)
         ),
         "agemoea": age.AGEMOEA(100, **same),
     }

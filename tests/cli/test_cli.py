@@ -61,7 +61,7 @@ def test_list_names_everything(cli):
     ("arguments", "message"),
     [
         ("rnu", "did you mean 'run'"),
-        ("run nsga zdt1", "did you mean"),
+        ("run nsga4 zdt1", "did you mean"),
         ("run nsga2 zdt", "did you mean"),
         ("run nsga2", "PROBLEM"),
         ("run nsga2 zdt1 --seeds many", "--seeds takes a count"),
