@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-_LIBRARIES = tuple({sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")})
+LIBRARIES = tuple({sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")})
 
 
 class Origin(NamedTuple):
@@ -72,7 +72,7 @@ class _Walk:
         if package == "gpumoo" or package in sys.stdlib_module_names - {"__main__"}:
             return False
         file = getattr(sys.modules.get(package), "__file__", None) or ""
-        return package == self.own_package or not file.startswith(_LIBRARIES)
+        return package == self.own_package or not file.startswith(LIBRARIES)
 
     def parts(self, thing: Any) -> Iterator[Any]:
         if isinstance(thing, str | bytes | int | float | complex | np.generic | range | None):

@@ -3,8 +3,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from .._ops.sorting.rank import rank
 from .._ops.survival.duel import duel
 from .._ops.survival.thinning import thin_by_crowding
@@ -29,7 +27,7 @@ class _Duels(ElitistSearch):
         yield from ()
 
     def propose(self) -> Calls:
-        yield self.differ(self.batch.constant(np.arange(self.size, dtype=np.int32)))
+        yield self.differ(self.every_member())
 
     def assess(self, n: int) -> Calls:
         standing = self.batch.temporary((2, self.size))

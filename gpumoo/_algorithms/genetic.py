@@ -63,6 +63,10 @@ class GeneticSearch(Search):
         self.offspring = self.pool.rows(size)
         self.parents = batch.temporary((pairs or (children + 1) // 2, 2), np.int32)
 
+    def every_member(self) -> Any:
+        """The population's rows, as indices."""
+        return self.batch.constant(np.arange(self.size, dtype=np.int32))
+
     def mate_at_random(self) -> Call:
         """Draws `parents` by tournaments in which all are equal."""
         ranks, score = (self.batch.temporary((self.size,), t) for t in (np.int32, float))

@@ -77,7 +77,7 @@ class _Subproblems(GeneticSearch):
 
     def cross_by_differences(self) -> Call:
         """As in Li and Zhang's MOEA/D-DE, a member moves by the difference of its two parents."""
-        return self.differ(self.batch.constant(np.arange(self.size, dtype=np.int32)), self.parents)
+        return self.differ(self.every_member(), self.parents)
 
     def select(self) -> Calls:
         batch, children = self.batch, self.offspring

@@ -65,5 +65,5 @@ class _AngleSearch(GeneticSearch):
         yield nearest(directions, directions, EUCLIDEAN, 1, chords)
         places = niche, across, chords, self.occupied
         yield keep_by_angle(*time, batch.setting("alpha"), pool, ideal, *places, kept)
-        yield gather(batch.constant(np.arange(self.size, dtype=np.int32)), kept, self.population)
+        yield gather(self.every_member(), kept, self.population)
         yield adapt_directions(*time, kept.F, self.original, directions)

@@ -2,16 +2,15 @@
 
 import struct
 import sys
-import sysconfig
 import traceback
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NoReturn
 
 from .._ops.step.formula import Operation
+from .._user_code import LIBRARIES
 
 MAX_OPERATIONS = 1_000_000
-_LIBRARIES = tuple({sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")})
 _OURS = str(Path(__file__).parents[1])
 
 Place = tuple[str, int]  # a file and a line
@@ -56,7 +55,7 @@ class Graph:
             file = frame.f_code.co_filename
             if not file.startswith((_OURS, "<frozen")):
                 inner.append((file, line, frame.f_globals.get("__name__", "").partition(".")[0]))
-        own = [found for found in inner if not found[0].startswith(_LIBRARIES)]
+        own = [found for found in inner if not found[0].startswith(LIBRARIES)]
         own = own or [found for found in inner if found[2] == inner[-1][2]]
         return own[0][:2] if own else None
 

@@ -47,7 +47,7 @@ class LevelArrays:
         self._find = backend.record([levels_find(*locating, self.found)])
         self._read = backend.record([levels_read(self.fronts.ranks, self.row, self.found)])
 
-    def fill(self, F: Array, violation: Array, held: int = 0) -> None:
+    def fill(self, F: Array, violation: Array, held: int) -> None:
         """Puts points (sets, K, M) after the first `held`, and sorts all of them anew."""
         size, fronts = held + F.shape[1], self.fronts
         self.backend.write(fronts.F[:, held:size], F)

@@ -105,7 +105,7 @@ class CustomSearch(CrowdedSearch):
         moving = Points(*(batch.temporary(part.shape[1:]) for part in self.population))
         yield lambda: self._consult("survive", self.pool, self._choose_survivors)
         yield gather(self.survivors, self.pool, moving)
-        yield gather(batch.constant(np.arange(self.size, dtype=np.int32)), moving, self.population)
+        yield gather(self.every_member(), moving, self.population)
         if "vary" not in self.own:
             yield from self.assess(self.size)
 
