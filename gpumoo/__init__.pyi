@@ -18,6 +18,7 @@ from ._algorithms.smsemoa import SMSEMOA as SMSEMOA
 from ._algorithms.spea2 import SPEA2 as SPEA2
 from ._algorithms.ssnsga2 import SteadyStateNSGA2 as SteadyStateNSGA2
 from ._checks import GpumooWarning as GpumooWarning
+from ._experiments.importing import add_runs as add_runs
 from ._experiments.report import report as report
 from ._experiments.store import Store as Store
 from ._experiments.store import load as load
@@ -30,7 +31,9 @@ from ._optimize.optimizer import Optimizer as Optimizer
 from ._optimize.result import Result as Result
 from ._optimize.result import Run as Run
 from ._optimize.result import Snapshot as Snapshot
-from ._optimize.result import Solutions as Solutions
+from ._optimize.solutions import Evaluations as Evaluations
+from ._optimize.solutions import Solutions as Solutions
+from ._picture import plot as plot
 from ._problems import Problem as Problem
 from ._problems import get_problem as get_problem
 from ._problems.compiled import compile as compile
@@ -39,4 +42,5 @@ from ._sorting import dominance as dominance
 from ._sorting import dominator_count as dominator_count
 from ._sorting import nondominated as nondominated
 from ._sorting import rank as rank
+from ._tables.frames import pareto as pareto
 from ._version import __version__ as __version__

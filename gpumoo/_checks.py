@@ -3,7 +3,7 @@
 import difflib
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,8 @@ class GpumooWarning(UserWarning):
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    is_written_as_real = isinstance(value, float) and value.is_integer()  # such as 1e3
+    if isinstance(value, bool) or not (isinstance(value, numbers.Integral) or is_written_as_real):
         raise TypeError(f"{name} must be a whole number, got {value!r}")
     if not low <= int(value) <= high:
         raise ValueError(f"{name} must be between {low:,} and {high:,}, got {value}")
@@ -46,6 +47,25 @@ def one_of(what: str, value: Any, choices: Collection[str]) -> str:
     nearest = difflib.get_close_matches(folded, by_folded, n=1, cutoff=0.5)
     hint = f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
     raise ValueError(f"unknown {what} {value!r}{hint} (allowed: {', '.join(choices) or 'none'})")
+
+
+def named_in(
+    what: str, value: Any, choices: Collection[str], spellings: Mapping[str, str] | None = None
+) -> str:
+    """Like `one_of`, but punctuation does not count, and `spellings` maps others to choices."""
+
+    def bare(name: str) -> str:
+        return "".join(filter(str.isalnum, name.casefold()))
+
+    by_letters = {bare(name): choice for name, choice in (spellings or {}).items()}
+    by_letters |= {bare(choice): choice for choice in choices}
+    return (isinstance(value, str) and by_letters.get(bare(value))) or one_of(what, value, choices)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be true or false, got {value!r}")
+    return bool(value)
 
 
 def real_array(name: str, value: Any) -> Array:

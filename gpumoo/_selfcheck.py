@@ -44,6 +44,15 @@ AWKWARD = Problem(
 )
 
 
+def _mixed(size: float, count: int, kind: str) -> dict[str, float]:
+    return {"a": size + count * len(kind), "b": count - size * len(kind)}
+
+
+MIXED = Problem.named(
+    _mixed, {"size": (0, 1), "count": range(3), "kind": ["x", "yyy", "zz"]}, "a", "b"
+)
+
+
 def _optimise(
     problem: Any, algorithm: Algorithm, generations: int, backend: Any, seeds: Any = (5, 2**40)
 ) -> list[Array]:
@@ -117,6 +126,14 @@ def scenarios() -> dict[str, Scenario]:
         for problem in ("tnk" if "," in label else "dtlz2", AWKWARD):
             scenario = functools.partial(_optimise, problem, algorithm, steps)
             found[f"{label} on {getattr(problem, 'name', problem)}"] = scenario
+    for_mixed: dict[str, dict[str, Any]] = {
+        "nsga2": {"eliminate_duplicates": True},
+        "moead": {"variation": "de", "normalize": True},
+        "smopso": {},
+    }
+    for name, settings in for_mixed.items():
+        scenario = functools.partial(_optimise, MIXED, make_algorithm(cases[name], settings), 4)
+        found[f"{name} on mixed variables"] = scenario
     for name in ("nsga3", "nrsga", "ssnsga2"):  # too large for one block on CUDA
         large = make_algorithm(name, {"pop_size": 1030 if name == "ssnsga2" else 520})
         found[f"a large {name}"] = functools.partial(_optimise, "tnk", large, 2, seeds=[5])

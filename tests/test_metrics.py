@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
+import gpumoo
 from gpumoo import metrics
 
 THREE = [[0, 4], [1, 3], [4, 0]]
@@ -58,3 +59,16 @@ def test_the_approximate_hypervolume_is_close_whatever_the_scales():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_maximised_objectives():
+    F, reference = np.random.default_rng(0).random((2, 9, 2))
+    up, flipped = [False, True], [1, -1]
+    for metric, other in [
+        (metrics.igd_plus, reference),
+        (metrics.spread, reference),
+        (metrics.hypervolume, np.ones(2)),
+    ]:
+        assert metric(F * flipped, other * flipped, maximize=up) == metric(F, other) > 0
+    with pytest.warns(gpumoo.GpumooWarning, match="maximize"):
+        assert metrics.hypervolume(F, [1, 0]) == 0

@@ -6,15 +6,24 @@ import pkgutil
 from pathlib import Path
 from typing import Any
 
-from .._checks import one_of
+from .._checks import named_in, one_of
 from .._user_code import locate
-from .base import ALGORITHMS, Algorithm, batch_key, changed_settings, settings_of, start_search
+from .base import (
+    ALGORITHMS,
+    Algorithm,
+    advice_on,
+    batch_key,
+    changed_settings,
+    settings_of,
+    start_search,
+)
 from .custom import USERS_ALGORITHMS, Custom
 
 __all__ = [
     "ALGORITHMS",
     "Algorithm",
     "Custom",
+    "advice_on",
     "as_algorithm",
     "batch_key",
     "changed_settings",
@@ -35,13 +44,16 @@ def is_users(algorithm: Algorithm) -> bool:
 def _found(entry: str, folder: Path) -> Any:
     if ":" not in entry:
         known: dict[str, Any] = USERS_ALGORITHMS | ALGORITHMS
-        return ALGORITHMS.get(entry) or known[one_of("algorithm", entry, known)]
-    origin, name = locate(entry, folder)
+        spellings = {kind.title: name for name, kind in ALGORITHMS.items()}
+        return known.get(entry) or known[named_in("algorithm", entry, known, spellings)]
+    where, _, name = entry.strip().rpartition(":")
     try:
-        return getattr(origin.module(), name)
+        return getattr(locate(where, folder).module(), name)
+    except FileNotFoundError:
+        raise
     except (Exception, SystemExit) as error:
         cause = f"{type(error).__name__}: {error}"
-        raise ValueError(f"cannot get an algorithm from {origin.where}:{name}: {cause}") from error
+        raise ValueError(f"cannot get an algorithm from {entry}: {cause}") from error
 
 
 def make_algorithm(entry: Any, settings: dict[str, Any], folder: Path = Path()) -> Algorithm:

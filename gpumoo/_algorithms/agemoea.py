@@ -13,7 +13,7 @@ from .nsga2 import CrowdedSearch
 
 
 @dataclass(frozen=True, kw_only=True)
-class AGEMOEA(Genetic, name="agemoea"):
+class AGEMOEA(Genetic, name="agemoea", title="AGE-MOEA"):
     """NSGA-II that measures distances by the front's own curvature: for any objectives."""
 
     pop_size: int = count(100, 2, MAX_PAIRWISE)

@@ -3,11 +3,11 @@
 import dataclasses
 import types
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 from .._backends.op import Call, Points
-from .._checks import Array, one_of, real_number, whole_number
+from .._checks import Array, flag, one_of, real_number, whole_number
 from .._ops.step.initialise import initialise
 from .batch import Batch
 
@@ -34,6 +34,10 @@ def number(default: float | None, low: float = 0.0, high: float = 1e6) -> Any:
 
 def probability(default: float | None) -> Any:
     return number(default, 0, 1)
+
+
+def switch() -> Any:
+    return setting(False, flag)
 
 
 def choice(*choices: str) -> Any:
@@ -80,6 +84,8 @@ class Search(ABC):
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Algorithm(ABC):
     name: ClassVar[str]
+    #: As papers spell it.
+    title: ClassVar[str]
     #: Kept to study or to compare with, and not recommended.
     historical: ClassVar[bool] = False
     #: Whether it follows the share of its budget that is spent.
@@ -89,9 +95,9 @@ class Algorithm(ABC):
     #: Whether a batch may mix settings that change no shape. Python code reads only one value.
     mixes_settings: ClassVar[bool] = True
 
-    def __init_subclass__(cls, name: str | None = None) -> None:
+    def __init_subclass__(cls, name: str | None = None, title: str | None = None) -> None:
         if name:
-            cls.name, ALGORITHMS[name] = name, cls
+            cls.name, cls.title, ALGORITHMS[name] = name, title or name.upper(), cls
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -106,6 +112,14 @@ class Algorithm(ABC):
 
     @abstractmethod
     def _search(self, batch: Batch) -> Search: ...
+
+    def _advice(self, fronts: Sequence[Array]) -> str | None:
+        return None
+
+
+def advice_on(algorithm: Algorithm, fronts: Sequence[Array]) -> str | None:
+    """A warning, if the runs' objectives show that the settings do not suit the problem."""
+    return algorithm._advice(fronts)
 
 
 def start_search(algorithm: Algorithm, batch: Batch) -> Search:

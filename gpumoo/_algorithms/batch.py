@@ -8,7 +8,9 @@ import numpy as np
 from .._backends import Backend
 from .._backends.op import Points
 from .._checks import Array
+from .._ops.numerics.kinds import CHOICE
 from .._problems import Problem
+from .domain import Domain
 
 MAX_VALUES = 2**30  # in one array of one run, so that kernels can index it with an int
 
@@ -30,12 +32,14 @@ class Batch:
         self.largest: dict[str, int] = {}
         self.rng = self.array("clock", (2,), np.uint64)
         backend.write(self.rng, np.array([(seed, 0) for seed in seeds], np.uint64).reshape(-1, 2))
-        # Variation reaches half a step past an integer's bounds, so that rounding favours no value.
-        self.box = (
-            np.where(problem.integer, np.ceil(problem.lower) - 0.5, problem.lower),
-            np.where(problem.integer, np.floor(problem.upper) + 0.5, problem.upper),
+        kinds = np.where(problem.categorical, CHOICE, problem.integer).astype(np.uint8)
+        self.host_domain = Domain(
+            np.where(problem.integer, np.ceil(problem.lower) - 0.5, problem.lower)[None],
+            np.where(problem.integer, np.floor(problem.upper) + 0.5, problem.upper)[None],
+            (kinds if kinds.any() else kinds[:0])[None],
         )
-        self.lower, self.upper = map(self.constant, self.box)
+        self.domain = Domain(*map(backend.upload, self.host_domain))
+        self.lower, self.upper, _ = self.domain
 
     def aim_at(self, planned: int) -> None:
         self.planned = planned

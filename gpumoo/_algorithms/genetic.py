@@ -15,12 +15,19 @@ from .._ops.variation.differential import differential
 from .._ops.variation.one_point import one_point
 from .._ops.variation.polynomial_mutation import polynomial_mutation
 from .._ops.variation.sbx import sbx
-from .base import Algorithm, Calls, Search, choice, count, number, probability
+from .base import Algorithm, Calls, Search, choice, count, number, probability, switch
 from .batch import Batch
+
+_REMEMBERED = 8192
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mutating(Algorithm):
+class Breeding(Algorithm):
+    eliminate_duplicates: bool = switch()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mutating(Breeding):
     variation: str = choice("real", "binary")
     bits: int = count(30, 1, 32)
     mutation_prob: float | None = probability(None)
@@ -28,7 +35,7 @@ class Mutating(Algorithm):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Differential(Algorithm):
+class Differential(Breeding):
     de_scale: float = number(0.5, 0, 10)
     de_crossover: float = probability(0.5)
 
@@ -40,13 +47,21 @@ class Genetic(Differential, Mutating):
     crossover_eta: float = number(15.0)
 
 
-def mutate(settings: Mutating, batch: Batch, X: Any) -> Call:
+def memory_of_designs(settings: Algorithm, batch: Batch) -> Any:
+    """With `eliminate_duplicates`, room for the hashes of designs that were evaluated."""
+    is_needed = isinstance(settings, Breeding) and settings.eliminate_duplicates
+    return batch.array("seen", (_REMEMBERED,), np.uint64) if is_needed else None
+
+
+def mutate(settings: Mutating, batch: Batch, X: Any) -> Calls:
     box = batch.rng, batch.lower, batch.upper
     if settings.variation == "binary":
         rate = batch.setting("mutation_prob", 1 / (batch.n_var * settings.bits))
-        return bit_flip(*box, rate, settings.bits, X)
-    rate = batch.setting("mutation_prob", 1 / batch.n_var)
-    return polynomial_mutation(*box, rate, batch.setting("mutation_eta"), X)
+        mutation = bit_flip(*box, rate, settings.bits, X)
+    else:
+        rate = batch.setting("mutation_prob", 1 / batch.n_var)
+        mutation = polynomial_mutation(*box, rate, batch.setting("mutation_eta"), X)
+    return batch.domain.mutating(mutation, batch.temporary)
 
 
 class GeneticSearch(Search):
@@ -77,9 +92,7 @@ class GeneticSearch(Search):
         donors = batch.temporary((0, 2), np.int32) if donors is None else donors
         settings = map(batch.setting, ("de_scale", "de_crossover"))
         members = self.population.X, targets, donors
-        return differential(
-            batch.rng, *members, batch.lower, batch.upper, *settings, self.offspring.X
-        )
+        return differential(batch.rng, *members, *batch.domain, *settings, self.offspring.X)
 
     def cross_by_differences(self) -> Call:
         return self.differ(self.parents.reshape(self.batch.runs, -1)[:, : self.offspring.size])
@@ -90,12 +103,13 @@ class GeneticSearch(Search):
         mating = batch.rng, self.population.X, self.parents, batch.lower, batch.upper
         rate = batch.setting("crossover_prob")
         if self.settings.variation == "binary":
-            yield one_point(*mating, rate, self.settings.bits, children)
+            yield from batch.domain.crossing(one_point(*mating, rate, self.settings.bits, children))
         elif self.settings.variation == "de":
             yield self.cross_by_differences()
         else:
-            yield sbx(*mating, rate, batch.setting("crossover_eta"), children)
-        yield mutate(self.settings, batch, children)
+            eta = batch.setting("crossover_eta")
+            yield from batch.domain.crossing(sbx(*mating, rate, eta, children))
+        yield from mutate(self.settings, batch, children)
 
 
 class ElitistSearch(GeneticSearch):

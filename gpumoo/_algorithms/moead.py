@@ -3,6 +3,7 @@
 All subproblems breed from the same population, so that a generation is evaluated in one batch.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,24 +13,28 @@ from .._backends.op import Call
 from .._checks import Array
 from .._directions import unit_length
 from .._ops.numerics.common import ordered_sum, squared
+from .._ops.sorting.rank import rank
 from .._ops.survival.decomposition import neighbour_mating, update_subproblems
 from .._ops.survival.ideal import update_ideal
-from .base import Calls, Search, choice, count, number, probability
+from .._ops.survival.normalise import normalise, rescale
+from .base import Calls, Search, choice, count, number, probability, switch
 from .batch import Batch
 from .genetic import GeneticSearch
 from .guided import MAX_DIRECTIONS, Guided
 
-_LEAST_WEIGHT = 1e-6  # with a zero, Tchebycheff's cost would let a dominated point tie
+_LEAST_SHARE = 1e-6  # of a direction, by which Tchebycheff's cost divides
+_UNEQUAL_SCALES = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class MOEAD(Guided, name="moead"):
+class MOEAD(Guided, name="moead", title="MOEA/D"):
     """One scalar subproblem for each direction, helped by its neighbours: for objectives of
-    similar scale."""
+    similar scale, or with `normalize`."""
 
     pop_size: int | None = count(None, 2, MAX_DIRECTIONS)  # one member a direction
     decomposition: str = choice("auto", "tchebycheff", "pbi")  # auto: PBI from three objectives
     theta: float = number(5.0)
+    normalize: bool = switch()
     neighbors: int = count(20, 2, MAX_DIRECTIONS)
     neighbor_prob: float = probability(0.9)
     crossover_prob: float = probability(1.0)
@@ -37,6 +42,18 @@ class MOEAD(Guided, name="moead"):
 
     def _search(self, batch: Batch) -> Search:
         return _Subproblems(self, batch, self._one_a_member(batch.n_obj, self.pop_size))
+
+    def _advice(self, fronts: Sequence[Array]) -> str | None:
+        usable = [F for F in fronts[:100] if len(F) > 1 and np.isfinite(F).all()]
+        if self.normalize or not usable:
+            return None
+        ranges = np.median([np.ptp(F, axis=0) for F in usable], axis=0)
+        if ranges.max() <= _UNEQUAL_SCALES * ranges.min() or ranges.min() == 0:
+            return None
+        return (
+            f"the objectives range over {ranges.min():.3g} to {ranges.max():.3g}, and moead "
+            "favours the widest; set normalize=True"
+        )
 
 
 def _suppliers(neighbours: Array) -> Array:
@@ -54,6 +71,9 @@ class _Subproblems(GeneticSearch):
         size = len(weights)
         super().__init__(settings, batch, size, children=size, pairs=size)
         self.ideal = batch.unreached("ideal", (batch.n_obj,))
+        if settings.normalize:
+            self.extremes = batch.unreached("extremes", (batch.n_obj, batch.n_obj))
+            self.scale = batch.array("scale", (batch.n_obj,))
         self.weights, self.neighbourhood = weights, settings.neighbors
         self.pbi = settings.decomposition == "pbi" or (
             settings.decomposition == "auto" and batch.n_obj > 2
@@ -80,10 +100,17 @@ class _Subproblems(GeneticSearch):
         return self.differ(self.every_member(), self.parents)
 
     def select(self) -> Calls:
-        batch, children = self.batch, self.offspring
-        weights = unit_length(self.weights) if self.pbi else np.maximum(self.weights, _LEAST_WEIGHT)
-        cost = batch.constant(weights), self.ideal, int(self.pbi), batch.setting("theta")
-        yield update_ideal(children.F, children.violation, self.ideal)
+        batch, children, F, ideal = self.batch, self.offspring, self.pool.F, self.ideal
+        yield update_ideal(children.F, children.violation, ideal)
+        if self.settings.normalize:
+            ranks, scaled = batch.temporary(F.shape[1:2], np.int32), batch.temporary(F.shape[1:])
+            yield rank(F, self.pool.violation, 1, ranks)
+            yield normalise(F, self.pool.violation, ranks, ideal, self.extremes, self.scale)
+            yield rescale(F, ideal, self.scale, scaled)
+            F, ideal = scaled, batch.constant(np.zeros(batch.n_obj))
+        # With these weights, either cost is least along the direction itself.
+        weights = unit_length(self.weights) if self.pbi else 1 / self.weights.clip(_LEAST_SHARE)
+        cost = F, batch.constant(weights), ideal, int(self.pbi), batch.setting("theta")
         yield update_subproblems(
             children, batch.constant(_suppliers(self.neighbours)), *cost, self.population
         )

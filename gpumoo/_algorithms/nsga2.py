@@ -11,7 +11,7 @@ from .genetic import ElitistSearch, Genetic
 
 
 @dataclass(frozen=True, kw_only=True)
-class NSGA2(Genetic, name="nsga2"):
+class NSGA2(Genetic, name="nsga2", title="NSGA-II"):
     """Survival by front, then crowding distance: the usual choice for two objectives."""
 
     pop_size: int = count(100, 2)

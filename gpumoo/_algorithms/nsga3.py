@@ -19,7 +19,7 @@ from .guided import MAX_DIRECTIONS, Guided
 
 
 @dataclass(frozen=True, kw_only=True)
-class NSGA3(Guided, name="nsga3"):
+class NSGA3(Guided, name="nsga3", title="NSGA-III"):
     """Survival by front, then by reference direction: for three and more objectives."""
 
     pop_size: int | None = count(None, 2)  # None: the directions, rounded up to a multiple of 4

@@ -32,7 +32,7 @@ class _Walk(Search):
 
     def propose(self) -> Calls:
         yield copy(self.population.X, self.offspring.X)
-        yield mutate(self.settings, self.batch, self.offspring.X)
+        yield from mutate(self.settings, self.batch, self.offspring.X)
 
     def select(self) -> Calls:
         depth = self.settings.depth

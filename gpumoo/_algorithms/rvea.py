@@ -11,6 +11,7 @@ from .._checks import Array
 from .._directions import unit_length
 from .._ops.selection.universal_sampling import universal_sampling
 from .._ops.sorting.nearest import EUCLIDEAN, nearest
+from .._ops.sorting.rank import rank
 from .._ops.step.copy import copy
 from .._ops.survival.angles import adapt_directions, keep_by_angle
 from .._ops.survival.gather import gather
@@ -66,4 +67,6 @@ class _AngleSearch(GeneticSearch):
         places = niche, across, chords, self.occupied
         yield keep_by_angle(*time, batch.setting("alpha"), pool, ideal, *places, kept)
         yield gather(self.every_member(), kept, self.population)
-        yield adapt_directions(*time, kept.F, self.original, directions)
+        ranks = batch.temporary((self.size,), np.int32)
+        yield rank(kept.F, batch.constant(np.zeros(0)), 1, ranks)
+        yield adapt_directions(*time, kept.F, ranks, self.original, directions)

@@ -43,9 +43,7 @@ class _Swarm(Search):
         batch = self.batch
         weights = map(batch.setting, ("mutation_prob", "inertia", "c1", "c2"))
         guides = self.archive, self.personal_best.X
-        yield fly(
-            batch.rng, batch.lower, batch.upper, *weights, *guides, self.velocity, self.offspring.X
-        )
+        yield fly(batch.rng, *batch.domain, *weights, *guides, self.velocity, self.offspring.X)
 
     def select(self) -> Calls:
         dominators = self.batch.temporary((self.offspring.size,), np.int32)

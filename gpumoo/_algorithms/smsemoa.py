@@ -14,7 +14,7 @@ MAX_OBJECTIVES = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class SMSEMOA(Genetic, name="smsemoa"):
+class SMSEMOA(Genetic, name="smsemoa", title="SMS-EMOA"):
     """One offspring a step, and the least hypervolume contribution goes: for 2 or 3 objectives."""
 
     pop_size: int = count(100, 2, 1000)

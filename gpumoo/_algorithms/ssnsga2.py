@@ -18,7 +18,7 @@ from .nsga2 import CrowdedSearch
 
 
 @dataclass(frozen=True, kw_only=True)
-class SteadyStateNSGA2(Genetic, name="ssnsga2"):
+class SteadyStateNSGA2(Genetic, name="ssnsga2", title="ssNSGA-II"):
     """NSGA-II with one offspring a step: a more even front for the same evaluations."""
 
     pop_size: int = count(100, 2)

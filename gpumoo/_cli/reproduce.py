@@ -6,7 +6,8 @@ from pathlib import Path
 import click
 
 from .._checks import one_of
-from .output import backend_option, notice, print_table
+from .options import backend_option
+from .output import notice, print_table
 
 
 @click.command()

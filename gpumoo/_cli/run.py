@@ -1,74 +1,52 @@
 """gpumoo run"""
 
 import json
-import re
 import time
 from pathlib import Path
 from typing import Any
 
 import click
 
+from .._text import counted, one_line
 from .interrupts import prompt_exit
-from .output import backend_option, notice, print_table
+from .options import COUNT, assignments, backend_option, problem_option, seeds_in
+from .output import notice, print_table
 
-
-def _seeds(text: str) -> list[int]:
-    from .._optimize.arguments import as_seeds
-
-    if re.fullmatch(r"-?\d+", text):
-        return as_seeds(int(text))
-    parts = [
-        re.fullmatch(r"\s*(\d+)(?:-(\d+))?\s*", part) for part in text.removesuffix(",").split(",")
-    ]
-    if not all(parts):
-        raise ValueError(f"--seeds takes a count, or seeds such as 3,4,10-19, got {text!r}")
-    return as_seeds(seed for p in parts if p for seed in range(int(p[1]), int(p[2] or p[1]) + 1))
-
-
-def _assignments(texts: tuple[str, ...]) -> dict[str, Any]:
-    values = {}
-    for text in texts:
-        name, equals, value = text.partition("=")
-        if not equals:
-            raise ValueError(f"expected NAME=VALUE, got {text!r}")
-        try:
-            values[name.strip()] = json.loads(re.sub(r"^\.(?=\d)", "0.", value.strip()))
-        except ValueError:
-            values[name.strip()] = value
-    return values
+_MOST_DESIGNS = 30
+_FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 @click.command()
 @click.argument("algorithm")
 @click.argument("problem")
 @click.option(
-    "--seeds", default="10", show_default=True, metavar="S", help="A count, or seeds: 3,4,10-19."
+    "--seeds", metavar="S", help="A count, or seeds: 3,4,10-19. [default: 10; 1 for Problem.named]"
 )
 @click.option(
-    "--generations", type=int, metavar="G", help="Rounds of evaluations, the first included."
+    "--generations", type=COUNT, metavar="G", help="Rounds of evaluations, the first included."
 )
 @click.option(
-    "--evaluations", type=int, metavar="E", help="Budget a run. [default: 250 populations]"
+    "--evaluations", type=COUNT, metavar="E", help="Budget a run. [default: 250 populations]"
 )
 @click.option(
     "--set", "settings", multiple=True, metavar="NAME=VALUE", help="A setting of the algorithm."
 )
+@problem_option
 @click.option(
-    "--option", "options", multiple=True, metavar="NAME=VALUE", help="An option of the problem."
-)
-@click.option(
-    "--history", type=int, metavar="G", help="With --out, store the fronts every G generations."
+    "--history", type=COUNT, metavar="G", help="With --out, store the fronts every G generations."
 )
 @click.option("--compile", "compiled", is_flag=True, help="Trace a numpy problem into the step.")
 @backend_option
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), help="Store the runs in this folder."
 )
+@click.option("--journal", type=_FILE, help="Keep each evaluation here, and make none twice.")
+@click.option("--csv", type=_FILE, help="Write the best designs of all seeds to this file.")
 @click.option("--json", "as_json", is_flag=True, help="Print each seed's values as JSON.")
 def run(
     algorithm: str,
     problem: str,
-    seeds: str,
+    seeds: str | None,
     generations: int | None,
     evaluations: int | None,
     settings: tuple[str, ...],
@@ -77,6 +55,8 @@ def run(
     compiled: bool,
     backend: str | None,
     out: Path | None,
+    journal: Path | None,
+    csv: Path | None,
     as_json: bool,
 ) -> None:
     """Run an algorithm on a problem for many seeds.
@@ -89,38 +69,82 @@ def run(
     from .._experiments.summary import run_and_collect
     from .._optimize.arguments import run_shape
     from .._optimize.batching import backend_for
+    from .._problems import evaluator_of, has_names
+    from .._problems.simulator import Simulator
 
     if history is not None and out is None:
         raise ValueError("--history needs --out to store it in")
-    chosen = make_algorithm(algorithm, _assignments(settings))
-    spec = specify(problem, _assignments(options), Path.cwd(), compiled=compiled)
+    if csv and not csv.parent.is_dir():
+        raise ValueError(f"--csv: there is no folder {csv.parent}")
+    if csv and journal and csv.resolve() == journal.resolve():
+        raise ValueError("--csv would overwrite the journal; choose another file")
+    chosen = make_algorithm(algorithm, assignments(settings))
+    spec = specify(problem, assignments(options), Path.cwd(), compiled=compiled)
     shape = run_shape(spec.build(), chosen)
     if generations is None and evaluations is None:
         evaluations = shape.usual_evaluations
-    study = Study([spec], [chosen], _seeds(seeds), generations, evaluations, history)
+    is_named = has_names(spec.build())
+    usual = "1" if isinstance(evaluator_of(spec.build()), Simulator) else "10"
+    listed = seeds_in(usual if seeds is None else seeds)
+    study = Study([spec], [chosen], listed, generations, evaluations, history, journal)
     steps = shape.generations(generations, evaluations)
     used = backend_for(backend, spec.build(), chosen, shape, len(study.seeds), steps)
     began = time.perf_counter()
     with prompt_exit():
-        rows, scorer, stored_before = run_and_collect(study, out, used)
+        rows, scorer, stored_before, designs = run_and_collect(
+            study, out, used, is_named or bool(csv)
+        )
     seconds = time.perf_counter() - began
 
     if stored_before:
         notice(f"{stored_before:,} of the runs were already in {out}")
-    if failures := sum(row["failures"] for row in rows):
-        notice(f"warning: {failures:,} evaluations gave NaN and were ranked last")
     if infeasible := sum(not row["feasible"] for row in rows):
         notice(f"warning: {infeasible} of {len(rows)} runs found no feasible point")
+    if csv:
+        _write_designs(designs, csv)
     if as_json:
-        _print_json(rows, scorer, used.name, seconds)
+        _print_json(rows, scorer, used.name, seconds, designs if is_named else None)
         return
-    size = f"{len(rows):,} runs of {rows[0]['evaluations']:,} evaluations"
-    click.echo(f"{algorithm_label(chosen)} on {spec.label}: {size}\n")
-    _print_metrics(rows, scorer)
+    size = f"{counted(len(rows), 'run')} of {rows[0]['evaluations']:,} evaluations"
+    click.echo(one_line(f"{algorithm_label(chosen)} on {spec.label}: {size}") + "\n")
+    if is_named:
+        _print_designs(designs)
+    if not is_named or len(rows) > 1:
+        _print_metrics(rows, scorer)
     click.echo(f"backend {used.name} ({used.describe()}), {seconds:.2f} s")
 
 
-def _print_json(rows: list[dict[str, Any]], scorer: Any, backend: str, seconds: float) -> None:
+def _write_designs(designs: Any, path: Path) -> None:
+    from .._files import replacing
+    from .._tables.sheet import Sheet
+    from .._tables.writing import write_csv
+
+    with replacing(path) as file:
+        write_csv(Sheet(str(path), designs.column_names, designs.columns), {}, None, False, file)
+    notice(f"wrote {counted(len(designs), 'design')} to {path}")
+
+
+def _print_designs(designs: Any) -> None:
+    import numpy as np
+
+    if not any(designs["violation"].to_pylist()):
+        designs = designs.drop_columns("violation")
+    chosen = np.unique(np.linspace(0, len(designs) - 1, _MOST_DESIGNS).round().astype(int))
+    rows = [
+        [
+            f"{v:.5g}" if isinstance(v, float) else "" if v is None else str(v)[:30]
+            for v in row.values()
+        ]
+        for row in designs.take(chosen).to_pylist()
+    ]
+    print_table(designs.column_names, rows, text_columns=0)
+    shown = f"{len(rows)} of " * (len(rows) < len(designs))
+    click.echo(f"\n{shown}{counted(len(designs), 'non-dominated design')}; --csv FILE writes all\n")
+
+
+def _print_json(
+    rows: list[dict[str, Any]], scorer: Any, backend: str, seconds: float, designs: Any
+) -> None:
     from .._experiments.scoring import METRICS
 
     columns = "seed", "generations", "evaluations", "points", "feasible", "failures", *METRICS
@@ -132,6 +156,7 @@ def _print_json(rows: list[dict[str, Any]], scorer: Any, backend: str, seconds: 
     }
     document["ref_point"] = None if scorer.ref_point is None else scorer.ref_point.tolist()
     document["runs"] = [{column: row[column] for column in columns} for row in rows]
+    document |= {} if designs is None else {"designs": designs.to_pylist()}
     click.echo(json.dumps(document, indent=1))
 
 

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import click
 
-from .output import backend_option, notice
+from .options import backend_option
+from .output import notice
 
 
 @click.command()
@@ -14,9 +15,19 @@ from .output import backend_option, notice
     "--columns",
     multiple=True,
     metavar="A,B",
-    help="The objectives, by name or by number from 1. [default: all numeric]",
+    help="The objectives, by name, by number from 1 or as a range: 7-10. [default: all numeric]",
+)
+@click.option(
+    "--minimize", multiple=True, metavar="A,B", help="With --maximize, all the objectives."
 )
 @click.option("--maximize", multiple=True, metavar="A,B", help="The objectives to maximise.")
+@click.option(
+    "--by",
+    multiple=True,
+    metavar="A,B",
+    help="Rank within groups; set means blocks between blank lines.",
+)
+@click.option("--feasible", multiple=True, metavar="A", help="Rows where this is false rank last.")
 @click.option("--front", is_flag=True, help="Keep only the rows of rank 0.")
 @click.option("--crowding", is_flag=True, help="Add a crowding column too.")
 @click.option(
@@ -28,6 +39,10 @@ from .output import backend_option, notice
     "--header/--no-header",
     default=None,
     help="Whether the first row names the columns. [default: detected]",
+)
+@click.option("--sheet", metavar="NAME", help="Of a workbook. [default: the first]")
+@click.option(
+    "--missing", multiple=True, metavar="WORD", help="Another spelling of a missing value."
 )
 @click.option("--delimiter", metavar="D", help="A character, tab or space. [default: detected]")
 @click.option(
@@ -43,11 +58,16 @@ from .output import backend_option, notice
 def sort(
     file: str,
     columns: tuple[str, ...],
+    minimize: tuple[str, ...],
     maximize: tuple[str, ...],
+    by: tuple[str, ...],
+    feasible: tuple[str, ...],
     front: bool,
     crowding: bool,
     plot: Path | None,
     header: bool | None,
+    sheet: str | None,
+    missing: tuple[str, ...],
     delimiter: str | None,
     decimal: str | None,
     encoding: str | None,
@@ -56,10 +76,14 @@ def sort(
 ) -> None:
     """Write FILE's rows as CSV with their Pareto rank.
 
-    FILE is CSV, TSV, a whitespace table, .npy or Parquet; - is standard input.
+    FILE is CSV or another text table, a workbook, JSON lines, Parquet or .npy, and may be
+    compressed; - is standard input.
     """
-    from .._tables.objectives import choose_objectives
-    from .._tables.ranking import rank_rows
+    import numpy as np
+
+    from .._tables.names import columns_in
+    from .._tables.objectives import Wishes, choose_objectives
+    from .._tables.ranking import rank_rows, with_grouping
     from .._tables.reading import read_sheet
     from .._tables.writing import write_csv
 
@@ -67,8 +91,15 @@ def sort(
         raise ValueError("give a FILE, or pipe a table to standard input")
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ValueError(f"--plot must end in .png, .svg or .pdf, got {plot}")
-    sheet = read_sheet(file, header, delimiter, encoding)
-    objectives = choose_objectives(sheet, columns, maximize, decimal)
+    table = read_sheet(file, header, delimiter, encoding, sheet)
+    keys, flags = with_grouping(table, by), columns_in(table.names, feasible)
+    wishes = Wishes(columns, minimize, maximize, decimal, missing, keys + flags)
+    objectives = choose_objectives(table, wishes)
     notice(objectives.describe())
-    added, rows = rank_rows(objectives, front, crowding, plot, backend)
-    write_csv(sheet, added, rows, verbatim, sys.stdout.buffer)
+    ranking = rank_rows(objectives, keys, flags, crowding, backend)
+    if plot:
+        from .._tables.drawing import draw
+
+        draw(objectives, ranking, keys, flags, plot)
+    rows = np.flatnonzero(ranking.is_best) if front else None
+    write_csv(table, ranking.added, rows, verbatim, sys.stdout.buffer)

@@ -1,13 +1,13 @@
 """The columns of a store. Every file of a data set has the same, so any reader can join them."""
 
 import json
-from typing import Any
+from collections.abc import Iterable
 
 import pyarrow as pa
 
 from .scoring import METRICS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
 _VECTOR = pa.list_(_REAL)
@@ -19,8 +19,7 @@ _RUN = {
     "seed": _WHOLE,
 }
 
-#: The settings with a column in the files. The list is part of the format, and so does not grow:
-#: `settings` holds all of a run's as JSON, and `load` makes columns of the rest.
+#: Every store has columns for these settings, and gets one for any other that it meets.
 SETTINGS: dict[str, type] = {
     "variation": str,
     "bits": int,
@@ -43,17 +42,19 @@ SETTINGS: dict[str, type] = {
 }
 #: In `settings`, the version of a user's algorithm.
 CODE = "@code"
-_TYPES = {int: _WHOLE, float: _REAL, str: _TEXT}
+_TYPES = {int: _WHOLE, float: _REAL, str: _TEXT, bool: pa.bool_()}
 
+#: Without the columns of the settings.
 RUNS = pa.schema(
     _RUN
     | {"budget": _TEXT, "generations": _WHOLE, "evaluations": _WHOLE}
     | dict.fromkeys(METRICS, _REAL)
     | {"points": _WHOLE, "feasible": pa.bool_(), "failures": _WHOLE}
-    | {name: _TYPES[kind] for name, kind in SETTINGS.items()}
     | {"settings": _TEXT, "ref_point": _VECTOR, "hypervolume_is_exact": pa.bool_()}
     | {"problem_id": _TEXT, "built_in": _TEXT, "maximize": pa.list_(pa.bool_())}
-    | {"backend": _TEXT, "gpumoo_version": _TEXT}
+    | {"backend": _TEXT, "gpumoo_version": _TEXT, "imported": pa.bool_()}
+    | {"n_var": _WHOLE, "variables": pa.list_(_TEXT), "objectives": pa.list_(_TEXT)}
+    | {"designs": _TEXT}
 )
 FRONTS = pa.schema(_RUN | {"F": _VECTOR, "X": _VECTOR, "violation": _REAL})
 HISTORY = pa.schema(
@@ -65,18 +66,38 @@ DATA_SETS = {"fronts": FRONTS, "history": HISTORY, "runs": RUNS}
 RUN_COLUMNS = list(_RUN)
 
 
-def own_columns(settings: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in settings.items() if SETTINGS.get(name) is type(value)}
+def setting_types(settings: Iterable[str]) -> dict[str, type]:
+    """For these JSON texts, the type that holds each setting's values. Lists get no column."""
+    kinds = {name: {kind} for name, kind in SETTINGS.items()}
+    for name, value in sorted(
+        {(k, type(v)) for s in settings for k, v in json.loads(s).items()}, key=str
+    ):
+        if value in _TYPES:
+            kinds.setdefault(name, set()).add(value)
+    return {
+        name: next(iter(own)) if len(own) == 1 else float if own == {int, float} else str
+        for name, own in kinds.items()
+    }
 
 
-def with_every_setting(runs: pa.Table) -> pa.Table:
-    """Adds a column for each other setting whose values are of one simple type, and for `code`."""
+def layout_of_runs(types: dict[str, type]) -> pa.Schema:
+    taken = (*RUNS.names, "code")
+    columns = (f"setting_{name}" if name in taken else name.lstrip("@") for name in types)
+    return pa.schema([*RUNS, *zip(columns, map(_TYPES.get, types.values()))])
+
+
+def widened(runs: pa.Table, types: dict[str, type]) -> pa.Table:
+    """With all of today's columns, and one for each of these settings."""
+    if "imported" not in runs.column_names:
+        runs = runs.append_column("imported", pa.repeat(False, len(runs)))
+    columns = [
+        runs[name] if name in runs.column_names else pa.nulls(len(runs), kind)
+        for name, kind in zip(RUNS.names, RUNS.types)
+    ]
     encoded = runs["settings"].combine_chunks().dictionary_encode()
     distinct = [json.loads(text) for text in encoded.dictionary.to_pylist()]
-    for key in sorted({key for settings in distinct for key in settings}):
-        values, name = [settings.get(key) for settings in distinct], key.lstrip("@")
-        kinds = {type(value) for value in values if value is not None}
-        simple = kinds and (kinds <= {int, float} or kinds in ({str}, {bool}))
-        if simple and name not in runs.column_names:
-            runs = runs.append_column(name, pa.array(values).take(encoded.indices))
-    return runs
+    for name, kind in types.items():
+        values = (settings.get(name) for settings in distinct)
+        own = pa.array([kind(v) if type(v) in _TYPES else None for v in values], _TYPES[kind])
+        columns.append(own.take(encoded.indices))
+    return pa.Table.from_arrays(columns, schema=layout_of_runs(types))

@@ -1,11 +1,13 @@
 """The metrics that are shown and stored for each run."""
 
 import functools
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from .. import metrics
+from .. import _indicators
 from .._checks import Array
 from .._problems import Benchmark, Problem, changed_options, get_problem
 
@@ -44,7 +46,8 @@ def point_text(point: Array | None) -> str:
 
 
 def measurable(F: Array, violation: Array) -> Array:
-    return F[(violation == 0) & np.isfinite(F).all(1)]
+    is_sound = violation == 0
+    return F if is_sound.all() and np.isfinite(F).all() else F[is_sound & np.isfinite(F).all(1)]
 
 
 @dataclass(frozen=True)
@@ -54,25 +57,42 @@ class Scorer:
     signs: Array
     front: Array | None
     ref_point: Array | None
+    #: Of an estimate of the hypervolume; by default only many objectives get one.
+    samples: int | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.signs) > _indicators.MAX_HYPERVOLUME_OBJECTIVES:
+            object.__setattr__(self, "ref_point", None)
+        elif len(self.signs) > MAX_EXACT_OBJECTIVES and not self.samples:
+            object.__setattr__(self, "samples", _indicators.SAMPLES)
 
     @property
     def approximate(self) -> bool:
-        return len(self.signs) > MAX_EXACT_OBJECTIVES
+        return self.samples is not None
 
-    @functools.cached_property
-    def _minimised_front(self) -> Array | None:
-        return None if self.front is None else self.front * self.signs
+    def score(
+        self, fronts: Sequence[Array], metrics: Sequence[str] = tuple(METRICS)
+    ) -> dict[str, list[float | None]]:
+        """Of sets of `measurable` points. None stands for what cannot be measured."""
+        scores = {metric: np.full(len(fronts), None) for metric in metrics}
+        by_size = defaultdict(list)
+        for run, F in enumerate(fronts):
+            by_size[len(F)].append(run)
+        for runs in by_size.values():
+            F = np.stack([fronts[run] for run in runs]) * self.signs
+            for metric, values in scores.items():
+                values[runs] = self._measure(metric, F)
+        return {metric: values.tolist() for metric, values in scores.items()}
 
-    def measure(self, metric: str, F: Array) -> float | None:
-        """Of `measurable` points. None stands for what cannot be measured."""
-        if metric == "hypervolume" and self.ref_point is not None:
+    def _measure(self, metric: str, F: Array) -> list[float] | None:
+        if metric == "hypervolume":
+            if self.ref_point is None:
+                return None
             corner = self.ref_point * self.signs
-            return metrics.hypervolume(F * self.signs, corner, self.approximate) if len(F) else 0.0
-        if metric == "spacing" and len(F):
-            return metrics.spacing(F)
-        if metric != "hypervolume" and self.front is not None and len(F):
-            return getattr(metrics, metric)(F * self.signs, self._minimised_front)
+            return [_indicators.hypervolume(points, corner, self.samples) for points in F]
+        with np.errstate(all="ignore"):
+            if F.size and metric == "spacing":
+                return _indicators.spacing(F).tolist()
+            if F.size and self.front is not None:
+                return getattr(_indicators, metric)(F, self.front[None] * self.signs).tolist()
         return None
-
-    def score(self, F: Array) -> dict[str, float | None]:
-        return {metric: self.measure(metric, F) for metric in METRICS}

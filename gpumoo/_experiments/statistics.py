@@ -1,6 +1,7 @@
 """Comparing samples of a metric, in which smaller is better and infinity is a failed run."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,3 +38,30 @@ def mean_ranks(medians: Array) -> Array:
     from scipy.stats import rankdata
 
     return rankdata(medians, axis=1).mean(0)
+
+
+def is_mostly_smaller(a: Array, b: Array) -> bool:
+    """The direction of the rank-sum test."""
+    from scipy.stats import rankdata
+
+    places = rankdata(np.concatenate([a, b]))
+    return bool(places[: len(a)].mean() < places[len(a) :].mean())
+
+
+class Friedman(NamedTuple):
+    statistic: float
+    p_value: float
+    #: Nemenyi's: mean ranks that differ by more differ significantly.
+    critical_difference: float
+
+
+def friedman(results: Array) -> Friedman:
+    """Of a row for each problem and a column for each algorithm, corrected for ties."""
+    from scipy.stats import chi2, rankdata, studentized_range
+
+    n, k = results.shape
+    places = rankdata(results, axis=1) - (k + 1) / 2
+    statistic = (k - 1) * (places.sum(0) ** 2).sum() / (places**2).sum() if places.any() else 0.0
+    q = studentized_range.ppf(1 - SIGNIFICANCE, k, np.inf) / np.sqrt(2)
+    difference = q * np.sqrt(k * (k + 1) / (6 * n))
+    return Friedman(float(statistic), float(chi2.sf(statistic, k - 1)), float(difference))

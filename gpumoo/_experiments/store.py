@@ -1,60 +1,83 @@
-"""The folder of results: Parquet data sets that grow by whole batches."""
+"""Reading the folder of results: Parquet data sets that grow by whole batches."""
 
-import contextlib
 import functools
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-import filelock
 import pyarrow as pa
-import pyarrow.dataset as ds
-import pyarrow.parquet as pq
+import pyarrow.compute as pc
 
-from .._files import replacing
-from .._version import __version__
-from .problem_spec import digest
-from .schema import DATA_SETS, FORMAT_VERSION, RUN_COLUMNS, with_every_setting
+from .._optimize.solutions import as_table
+from .batches import StoredBatch, batches_in
+from .schema import DATA_SETS, FORMAT_VERSION, RUNS, setting_types, widened
 
-_MANIFEST, _LOCK, _WORKSHOP = "store.json", ".lock", ".partial"
+MANIFEST = "store.json"
+
+
+def read_manifest(folder: Path) -> tuple[int, list[dict[str, Any]]]:
+    """The format version and the studies."""
+    if not (folder / MANIFEST).exists():
+        raise ValueError(f"{folder} holds no gpumoo results: it has no {MANIFEST}")
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        version, studies = int(manifest["format_version"]), list(manifest.get("studies", ()))
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError(f"{folder / MANIFEST} is damaged ({error!r})") from None
+    if version > FORMAT_VERSION:
+        raise ValueError(
+            f"{folder} has format version {version}, newer than this gpumoo's "
+            f"{FORMAT_VERSION}; upgrade gpumoo"
+        )
+    return version, studies
 
 
 class Store:
-    """Stored results. `runs`, `fronts` and `history` are pyarrow Tables, read on first use."""
+    """Stored results. `runs`, `fronts` and `history` are pyarrow Tables, read on first use.
+
+    `studies` lists what has been run into the folder. A file that is gone or damaged raises a
+    `ValueError` that names it.
+    """
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
-        if not (self.folder / _MANIFEST).exists():
-            raise ValueError(f"{self.folder} holds no gpumoo results: it has no {_MANIFEST}")
-        try:
-            manifest = json.loads((self.folder / _MANIFEST).read_bytes())
-            self.format_version: int = int(manifest["format_version"])
-            #: The studies that have been run into this folder.
-            self.studies: list[dict[str, Any]] = list(manifest.get("studies", ()))
-        except (ValueError, KeyError, TypeError) as error:
-            raise ValueError(f"{self.folder / _MANIFEST} is damaged ({error!r})") from None
-        if self.format_version > FORMAT_VERSION:
-            raise ValueError(
-                f"{self.folder} has format version {self.format_version}, newer than this "
-                f"gpumoo's {FORMAT_VERSION}; upgrade gpumoo"
-            )
-        self._batches = sorted(path.name for path in (self.folder / "runs").glob("[!._]*.parquet"))
+        self.format_version, self.studies = read_manifest(self.folder)
+        self._data_sets = {batch: batch.data_sets() for batch in batches_in(self.folder)}
 
     def __repr__(self) -> str:
-        return f"<Store at {self.folder}: {len(self._batches)} batches>"
+        return f"<Store at {self.folder}: {len(self._data_sets)} batches>"
+
+    @functools.cached_property
+    def _owned(self) -> dict[StoredBatch, pa.Table]:
+        """Folders that were copied together may hold a run twice. One batch then owns it."""
+        owned: dict[StoredBatch, pa.Table] = {}
+        seen: set[str] = set()
+        for batch in sorted(self._data_sets, key=lambda b: "history" not in self._data_sets[b]):
+            runs = batch.read("runs")
+            ids = runs["run_id"].to_pylist()
+            owned[batch] = (
+                runs if seen.isdisjoint(ids) else runs.filter([i not in seen for i in ids])
+            )
+            seen.update(ids)
+        return owned
 
     @functools.cached_property
     def runs(self) -> pa.Table:
         """A row for each run."""
+        parts = [widened(runs, {}) for runs in self._owned.values()]
+        runs = pa.concat_tables([RUNS.empty_table(), *parts])
+        runs = widened(runs, setting_types(runs["settings"].unique().to_pylist()))
         keys = ("problem", "problem_id", "budget", "configuration", "seed")
-        return with_every_setting(read(self, "runs")).sort_by([(key, "ascending") for key in keys])
+        return runs.sort_by([(key, "ascending") for key in keys])
 
     @functools.cached_property
     def fronts(self) -> pa.Table:
-        """A row for each point of each run's final front."""
-        return read(self, "fronts").sort_by("run_id")
+        """A row for each point of each run's final front. Named problems add their columns."""
+        fronts = read(self, "fronts").sort_by("run_id")
+        named = self.runs.filter(self.runs["designs"].is_valid()).select(["run_id", "designs"])
+        return with_designs(fronts, dict(zip(*named.to_pydict().values())))
 
     @functools.cached_property
     def history(self) -> pa.Table:
@@ -62,95 +85,40 @@ class Store:
         return read(self, "history").sort_by("run_id")
 
 
+def with_designs(fronts: pa.Table, designs: dict[str, str]) -> pa.Table:
+    """`designs` has the column of that name by run id. A run's points must lie together."""
+    columns: dict[str, list[Any]] = {}
+    ids = fronts["run_id"].to_pylist() if designs else []
+    for row, run_id in enumerate(ids):
+        if run_id in designs and (row == 0 or ids[row - 1] != run_id):
+            for name, values in json.loads(designs[run_id]).items():
+                if name not in columns:
+                    columns[name] = [None] * len(ids)
+                columns[name][row : row + len(values)] = values
+    for name, column in zip(columns, as_table(columns).columns):
+        fronts = fronts.append_column(name + "_" * (name in fronts.column_names), column)
+    return fronts
+
+
 def read(
-    store: Store, name: str, columns: list[str] | None = None, run_ids: list[str] | None = None
+    store: Store,
+    name: str,
+    columns: list[str] | None = None,
+    run_ids: Collection[str] | None = None,
 ) -> pa.Table:
-    wanted = None if run_ids is None else ds.field("run_id").isin(pa.array(run_ids, pa.string()))
-    empty = DATA_SETS[name].empty_table()
-    tables = [empty.select(columns) if columns else empty]
-    for path in (store.folder / name / batch for batch in store._batches):
-        if name == "history" and not path.exists():
-            continue
-        try:
-            data = ds.dataset(str(path), schema=DATA_SETS[name], format=_CHECKED_PARQUET)
-            tables.append(data.to_table(columns=columns, filter=wanted))
-        except (OSError, pa.ArrowException) as error:
-            raise ValueError(
-                f"{path} is missing or damaged ({error}); delete "
-                f"{store.folder / 'runs' / path.name} and run the study again"
-            ) from None
+    """Points, from `fronts` or `history`."""
+    layout = DATA_SETS[name].empty_table()
+    tables = [layout.select(columns) if columns else layout]
+    wanted = None if run_ids is None else pa.array(run_ids, pa.string())
+    for batch, runs in store._owned.items():
+        ids = runs["run_id"].combine_chunks()
+        ids = ids if wanted is None else ids.filter(pc.is_in(ids, wanted))
+        if len(ids) and name in store._data_sets[batch]:
+            table = batch.read(name, columns)
+            tables.append(table.filter(pc.is_in(table["run_id"], ids)).cast(tables[0].schema))
     return pa.concat_tables(tables)
 
 
-_CHECKED_PARQUET = ds.ParquetFileFormat(
-    default_fragment_scan_options=ds.ParquetFragmentScanOptions(page_checksum_verification=True)
-)
-
-
 def load(folder: str | os.PathLike[str]) -> Store:
-    """Opens the results that `sweep` or `gpumoo run --out` stored in a folder."""
+    """Opens the results that `sweep`, `add_runs` or `gpumoo run --out` stored in a folder."""
     return Store(folder)
-
-
-class Writer:
-    def __init__(self, folder: Path, study: dict[str, Any]) -> None:
-        self._folder, self._workshop = folder, folder / _WORKSHOP
-        existed = (folder / _MANIFEST).exists()
-        if not existed and any(any((folder / name).glob("*")) for name in DATA_SETS):
-            raise ValueError(
-                f"{folder} has other data in {'/, '.join(DATA_SETS)}/; choose another folder"
-            )
-        studies = Store(folder).studies if existed else []
-        self._workshop.mkdir(exist_ok=True)
-        for leftover in self._workshop.glob(".*.partial"):
-            leftover.unlink()
-        if (study := json.loads(json.dumps(study))) not in studies:
-            manifest = {
-                "format_version": FORMAT_VERSION,
-                "gpumoo_version": __version__,
-                "studies": [*studies, study],
-            }
-            with replacing(folder / _MANIFEST, self._workshop) as file:
-                file.write(json.dumps(manifest, indent=1).encode())
-        self._drop_uncommitted()
-        self.done = set(read(Store(folder), "runs", ["run_id"])["run_id"].to_pylist())
-
-    def _drop_uncommitted(self) -> None:
-        for name in DATA_SETS:
-            for path in (self._folder / name).glob("batch-*.parquet"):
-                if not (self._folder / "runs" / path.name).exists():
-                    path.unlink()
-
-    def commit(self, tables: dict[str, pa.Table]) -> None:
-        file_name = f"batch-{digest(tables['runs']['run_id'].to_pylist())}.parquet"
-        try:
-            for name in DATA_SETS:
-                if name in tables:
-                    self._write(tables[name], self._folder / name / file_name)
-        except BaseException:
-            self._drop_uncommitted()
-            raise
-
-    def _write(self, table: pa.Table, path: Path) -> None:
-        path.parent.mkdir(exist_ok=True)
-        table = table.replace_schema_metadata({"gpumoo_format_version": str(FORMAT_VERSION)})
-        with replacing(path, self._workshop) as file:
-            # Doubles from an optimiser neither repeat nor compress.
-            options = {
-                "use_dictionary": RUN_COLUMNS,
-                "write_statistics": RUN_COLUMNS,
-                "compression": "none",
-            }
-            pq.write_table(table, file, write_page_checksum=True, **options)
-
-
-@contextlib.contextmanager
-def writing(folder: Path, study: dict[str, Any]) -> Iterator[Writer]:
-    """The system drops the lock when its holder dies, so a killed sweep leaves none behind."""
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        lock = filelock.FileLock(folder / _LOCK).acquire(timeout=0)
-    except filelock.Timeout:
-        raise ValueError(f"another gpumoo process is writing to {folder}") from None
-    with lock:
-        yield Writer(folder, study)

@@ -1,14 +1,16 @@
 """A study: problems x algorithms x settings x seeds, checked whole before any work."""
 
 import contextlib
+import copy
+import dataclasses
 import functools
 import itertools
+import json
 import math
 import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -24,19 +26,34 @@ from .._algorithms import (
 from .._checks import one_of, whole_number
 from .._optimize.arguments import MAX_BUDGET, as_seeds, run_shape
 from .._text import decode
-from .._user_code import fingerprint
-from .problem_spec import ProblemSpec, labelled, specify
+from .._user_code.fingerprints import Fingerprint, fingerprint
+from .problem_spec import ProblemSpec, digest, labelled, specify, told_apart
+from .schema import CODE
 
 MAX_RUNS = 10_000_000
 MAX_CONFIGURATIONS = 100_000
 _KEYS = ("problems", "algorithms", "seeds", "generations", "evaluations", "history")
+_SLIPS = {
+    "[\u2018-\u201f\xab\xbb]": 'it has curly quotes, as word processors make them; use "',
+    "[\u2010-\u2015\u2212]": "it has a typographic dash; use -",
+    r"=\s*(True|False)\b": "write true or false in lower case",
+    r"=\s*\d+[, ]\d{3}\b": "write a number without commas or spaces, as 25000 or 25_000",
+    r"[=\[,]\s*\.\d": "write a 0 before the decimal point",
+    r'"[^"]*\\[^"]*"': "a backslash has a meaning within double quotes; use / in a path",
+    r"^\s*\w+\s*:": "write = after a key, not :",
+    r"=\s*\[?\s*(?!true|false)[A-Za-z]": "text must be in double quotes",
+}
 
 
 def algorithm_label(algorithm: Algorithm) -> str:
     return labelled(algorithm.name, changed_settings(algorithm))
 
 
-@dataclass(frozen=True)
+def settings_text(algorithm: Algorithm, version: str | None) -> str:
+    return json.dumps(dataclasses.asdict(algorithm) | ({CODE: version} if version else {}))
+
+
+@dataclasses.dataclass
 class Study:
     problems: list[ProblemSpec]
     algorithms: list[Algorithm]
@@ -44,23 +61,33 @@ class Study:
     generations: int | None = None
     evaluations: int | None = None
     history: int | None = None
+    journal: Path | None = None
 
     def __post_init__(self) -> None:
         if (runs := len(self.problems) * len(self.algorithms) * len(self.seeds)) > MAX_RUNS:
             raise ValueError(f"a study may have {MAX_RUNS:,} runs, got {runs:,}")
-        if self.history is not None:
-            whole_number("history", self.history, 1, MAX_BUDGET)
+        for name in ("generations", "evaluations", "history"):
+            if (value := getattr(self, name)) is not None:
+                setattr(self, name, whole_number(name, value, 1, MAX_BUDGET))
         shapes = {batch_key(algorithm): algorithm for algorithm in self.algorithms}
         for spec, algorithm in itertools.product(self.problems, shapes.values()):
             with _within(f"{algorithm_label(algorithm)} on {spec.label}"):
                 run_shape(spec.build(), algorithm).generations(self.generations, self.evaluations)
 
     @functools.cached_property
-    def code(self) -> dict[type, str]:
-        """The version of each of the user's own algorithms, as it was before any ran."""
-        return {
-            kind: fingerprint(kind) for kind in {type(a) for a in self.algorithms if is_users(a)}
-        }
+    def code(self) -> dict[type[Algorithm], Fingerprint]:
+        """That of each of the user's own algorithms, as it was before any ran."""
+        kinds = dict.fromkeys(type(a) for a in self.algorithms if is_users(a))
+        return {kind: fingerprint({"algorithm": kind}) for kind in kinds}
+
+    def version_of(self, algorithm: Algorithm) -> str | None:
+        return digest(self.code[type(algorithm)]) if type(algorithm) in self.code else None
+
+    def with_problems(self, problems: list[ProblemSpec]) -> "Study":
+        """For the same problems under other identities, which need no new check."""
+        same = copy.copy(self)
+        same.problems = problems
+        return same
 
     @property
     def budget(self) -> str:
@@ -95,10 +122,20 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     path = Path(source)
     text = decode(path.read_bytes(), str(path))
     with _within(str(path)):
-        return _parse(
-            tomllib.loads(re.sub("\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")),
-            path.parent,
-        )
+        return _parse(_from_toml(text), path.parent)
+
+
+def _from_toml(text: str) -> dict[str, Any]:
+    text = re.sub("\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else text
+        for pattern, cause in _SLIPS.items():
+            if re.search(pattern, line):
+                raise ValueError(f"{error}: {cause}") from None
+        raise
 
 
 def _folded(table: Mapping[str, Any], only: tuple[str, ...] | None = None) -> dict[str, Any]:
@@ -140,8 +177,6 @@ def _parse(source: Mapping[str, Any], folder: Path) -> Study:
             name, ref_point = _name(options), options.pop("ref_point", None)
             compiled = options.pop("compile", False)
             spec = specify(name, options, folder, ref_point, compiled)
-            if not spec.built_in and spec.identity in problems and not isinstance(name, str):
-                raise ValueError(f"two problems are called {spec.label!r}; give each a name")
             problems[spec.identity] = spec
     for number, entry in enumerate(_entries(table, "algorithms"), 1):
         with _within(f"algorithm {number}"):
@@ -151,9 +186,9 @@ def _parse(source: Mapping[str, Any], folder: Path) -> Study:
     generations = table.get("generations")
     evaluations = table.get("evaluations", 25_000 if generations is None else None)
     seeds = as_seeds(table.get("seeds", 1))
-    return Study(
-        [*problems.values()], [*algorithms], seeds, generations, evaluations, table.get("history")
-    )
+    labels = told_apart([(spec.name, spec.options) for spec in problems.values()])
+    specs = [dataclasses.replace(s, label=label) for s, label in zip(problems.values(), labels)]
+    return Study(specs, [*algorithms], seeds, generations, evaluations, table.get("history"))
 
 
 def _grid(entry: Mapping[str, Any], folder: Path) -> list[Algorithm]:

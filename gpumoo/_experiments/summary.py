@@ -1,37 +1,69 @@
-"""The rows of a study of one algorithm on one problem, whether or not they are stored."""
+"""The runs of a study of one algorithm on one problem, whether or not they are stored."""
 
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
 
 from .._backends import Backend
-from .report.data import Row, point_sets, share_reference_point, stored_fronts
+from .._optimize.solutions import Legend, Solutions
+from .._problems import has_names, naming_of
+from .batches import Tables
+from .report.data import Row, point_sets, share_reference_point, vectors
 from .scoring import Scorer
-from .store import Store, read
+from .store import Store, read, with_designs
 from .study import Study
 from .sweep import describe_failure, run_study
-from .tasks import Tables, entries_of
+from .tasks import run_ids
 
 
-def run_and_collect(
-    study: Study, out: Path | None, backend: Backend
-) -> tuple[list[Row], Scorer, int]:
-    """The rows in the order of the seeds, their scorer, and how many were stored before."""
+class Summary(NamedTuple):
+    rows: list[Row]  # in the order of the seeds
+    scorer: Scorer
+    already_stored: int
+    #: The front over all seeds, if it was asked for.
+    designs: pa.Table | None
+
+
+def run_and_collect(study: Study, out: Path | None, backend: Backend, designs: bool) -> Summary:
+    spec, algorithm = study.problems[0], study.algorithms[0]
     rows: dict[str, Row] = {}
-    fronts: dict[Any, Any] = {}
+    parts: list[pa.Table] = []
+    columns = ["run_id", "F", "violation", *["X"] * designs]
+    needs_points = designs or (spec.front is None and spec.ref_point is None)
 
     def receive(tables: Tables) -> None:
         rows.update((row["run_id"], row) for row in tables["runs"].to_pylist())
-        if tables["runs"]["ref_point"].null_count:  # it will come from all the fronts
-            fronts.update(point_sets(tables["fronts"], "run_id"))
+        parts.append(tables["fronts"].select(columns).slice(0, None if needs_points else 0))
 
     tally = run_study(study, out, backend, received=receive)
     for title, error in tally.failures.items():
         raise ValueError(describe_failure(title, error)) from error
-    ids = [entry.run_id for entry in entries_of(study, study.problems[0], study.algorithms[0])]
-    if out and (earlier := [run_id for run_id in ids if run_id not in rows]):
-        rows |= {row["run_id"]: row for row in read(Store(out), "runs", None, earlier).to_pylist()}
-    ordered = [rows[run_id] for run_id in ids]
-    scorer = share_reference_point(
-        ordered, lambda: stored_fronts(Store(out), ordered) if out else fronts
-    )
-    return ordered, scorer, tally.already_stored
+    identity = tally.study.problems[0].identity
+    spellings = [
+        run_ids(study, i, algorithm) for i in (identity, *tally.spellings.get(identity, ()))
+    ]
+    by_seed = list(zip(*spellings))
+    if out and tally.already_stored:
+        store, wanted = Store(out), {i for ids in by_seed for i in ids} - rows.keys()
+        rows |= {row["run_id"]: row for row in store.runs.to_pylist() if row["run_id"] in wanted}
+        needs_points |= len({str(row["ref_point"]) for row in rows.values()}) > 1
+        parts = [read(store, "fronts", columns, list(rows) if needs_points else [])]
+    ordered = [next(rows[i] for i in ids if i in rows) for ids in by_seed]
+    fronts = pa.concat_tables(parts)
+    scorer = share_reference_point(ordered, lambda: point_sets(fronts, "run_id"), spec.front)
+    best = _best_designs(study, fronts, ordered) if designs else None
+    return Summary(ordered, scorer, tally.already_stored, best)
+
+
+def _best_designs(study: Study, fronts: pa.Table, rows: list[Row]) -> pa.Table:
+    problem = study.problems[0].build()
+    X, F, violation = vectors(fronts["X"]), vectors(fronts["F"]), fronts["violation"].to_numpy()
+    best = Solutions(X, F, violation, _legend=Legend(naming_of(problem))).front()
+    if not has_names(problem):
+        return best.table()
+    named = with_designs(fronts.select(["run_id"]), {r["run_id"]: r["designs"] for r in rows})
+    row_of = {Legend.key(x, f): row for row, (x, f) in enumerate(zip(X, F))}
+    chosen = np.array([row_of[Legend.key(x, f)] for x, f in zip(best.X, best.F)])
+    return named.remove_column(0).take(chosen).append_column("violation", [best.violation])

@@ -1,30 +1,32 @@
 """A task is one batch of a study's runs: what a worker computes and the store commits."""
 
 import dataclasses
+import functools
 import itertools
-import json
-from collections import defaultdict
-from collections.abc import Callable, Container, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-import pyarrow as pa
-
-from .._algorithms import Algorithm, batch_key, changed_settings
+from .._algorithms import Algorithm, advice_on, batch_key, changed_settings
 from .._backends import Backend, Cost
-from .._checks import Array
 from .._optimize.arguments import RunShape, as_start, run_shape
 from .._optimize.batching import check_fits, cost_of, efficient_batch
 from .._optimize.engine import Engine
+from .._optimize.ledger import Ledger
 from .._optimize.result import Run
-from .._problems import Problem, signs_of
-from .._version import __version__
-from . import schema
+from .._text import one_line
+from .batches import Tables
 from .problem_spec import ProblemSpec, digest
-from .scoring import Scorer, corner_beyond, measurable, true_front
-from .study import Study, algorithm_label
+from .study import Study, algorithm_label, settings_text
+from .tabulating import tabulate
 
-Tables = dict[str, pa.Table]
+
+class Outcome(NamedTuple):
+    tables: Tables
+    advice: str | None
+    #: Of the evaluations that failed, where they are known.
+    reasons: Counter[str]
 
 
 class Entry(NamedTuple):
@@ -42,6 +44,7 @@ class Task:
     generations: int
     history: int | None
     code: str | None  # the version of a user's algorithm
+    journal: Path | None = None
 
     @property
     def evaluations(self) -> int:
@@ -49,7 +52,7 @@ class Task:
 
     @property
     def title(self) -> str:
-        return f"{self.entries[0].algorithm.name} on {self.problem.label}"
+        return one_line(f"{self.entries[0].algorithm.name} on {self.problem.label}")
 
     def cost(self) -> Cost:
         return cost_of(
@@ -65,26 +68,41 @@ class Task:
             yield dataclasses.replace(self, entries=self.entries[begin : begin + size])
 
 
-def entries_of(study: Study, spec: ProblemSpec, algorithm: Algorithm) -> Iterator[Entry]:
+def run_ids(study: Study, identity: str, algorithm: Algorithm) -> Iterator[str]:
     # Settings at their defaults are left out, so that a new setting changes no stored run's id.
-    code = [study.code[type(algorithm)]] if type(algorithm) in study.code else []
-    prefix = digest(spec.identity, algorithm.name, changed_settings(algorithm), study.budget, *code)
-    return (Entry(f"{prefix}-{seed}", algorithm, seed) for seed in study.seeds)
+    code = filter(None, [study.version_of(algorithm)])
+    prefix = digest(identity, algorithm.name, changed_settings(algorithm), study.budget, *code)
+    return (f"{prefix}-{seed}" for seed in study.seeds)
 
 
-def plan(study: Study, done: Container[str]) -> list[Task]:
-    """The missing runs, one task for each problem and shape."""
+def plan(
+    study: Study, done: Container[str], spellings: Mapping[str, Sequence[str]] | None = None
+) -> list[Task]:
+    """The missing runs, one task for each problem and shape. `spellings` has a problem's other
+    identities."""
     by_shape = defaultdict(list)
     for algorithm in study.algorithms:
         by_shape[batch_key(algorithm)].append(algorithm)
     tasks = []
     for spec, alike in itertools.product(study.problems, by_shape.values()):
-        entries = [e for a in alike for e in entries_of(study, spec, a) if e.run_id not in done]
+        identities = spec.identity, *(spellings or {}).get(spec.identity, ())
+        entries = [
+            Entry(ids[0], algorithm, seed)
+            for algorithm in alike
+            for seed, *ids in zip(study.seeds, *(run_ids(study, i, algorithm) for i in identities))
+            if not any(run_id in done for run_id in ids)
+        ]
         if entries:
             shape = run_shape(spec.build(), alike[0])
             generations = shape.generations(study.generations, study.evaluations)
-            code = study.code.get(type(alike[0]))
-            tasks.append(Task(spec, entries, shape, study.budget, generations, study.history, code))
+            how = (
+                study.budget,
+                generations,
+                study.history,
+                study.version_of(alike[0]),
+                study.journal,
+            )
+            tasks.append(Task(spec, entries, shape, *how))
     return tasks
 
 
@@ -94,86 +112,51 @@ def runs_at_once(task: Task, backend: Backend) -> int:
     return min(most, max(backend.runs_a_task, 4 * backend.lanes()))
 
 
-def execute(
+def search(
     task: Task, backend: Backend, advanced: Callable[[int], None] = lambda _: None
-) -> Tables:
-    """`advanced` hears of evaluations as they are made."""
+) -> Callable[[], Outcome]:
+    """Does the runs. What it returns scores them, and may do so on another thread.
+
+    `advanced` hears of evaluations as they are made.
+    """
     problem, (_, algorithms, seeds) = task.problem.build(), zip(*task.entries)
     check_fits(backend, task.shape, len(seeds))
+    if task.problem.origin:
+        task.problem.origin.check_lazy_imports()
+    start, ledger = as_start(None, problem, 0), Ledger.if_needed(problem, task.journal)
     engine = Engine(
-        backend,
-        problem,
-        algorithms,
-        seeds,
-        as_start(None, problem, 0, 0),
-        task.history,
-        task.generations,
+        backend, problem, algorithms, seeds, start, task.history, task.generations, ledger
     )
-    while (before := engine.generation) < task.generations:
-        engine.advance(task.generations - before)
-        made = task.shape.evaluations(engine.generation) - task.shape.evaluations(before)
-        advanced(len(seeds) * made)
-    runs = engine.runs()
-    table = pa.Table.from_pylist(_rows(task, problem, runs, backend), schema.RUNS)
-    names = table.select(schema.RUN_COLUMNS)
-    tables = {"runs": table, "fronts": _points(names, range(len(runs)), runs, schema.FRONTS)}
-    if snapshots := [snapshot for run in runs for snapshot in run.history]:
-        owners = [i for i, run in enumerate(runs) for _ in run.history]
-        tables["history"] = _points(names, owners, snapshots, schema.HISTORY)
-    return tables
+    try:
+        with engine.at_work():
+            while (before := engine.generation) < task.generations:
+                engine.advance(task.generations - before)
+                made = task.shape.evaluations(engine.generation) - task.shape.evaluations(before)
+                advanced(len(seeds) * made)
+        runs = engine.runs()
+    except SystemExit as error:
+        raise RuntimeError(f"it called sys.exit({error.code!r})") from error
+    if ledger:
+        ledger.stop_if_hopeless()
+    if all(run.failures == run.evaluations for run in runs):
+        raise ValueError("every evaluation gave NaN")
+    reasons = Counter(filter(None, ledger.evaluations().failures if ledger else ()))
+    return functools.partial(_scored, task, runs, backend.name, reasons)
 
 
-def _rows(task: Task, problem: Problem, runs: list[Run], backend: Backend) -> list[dict[str, Any]]:
-    spec, front = task.problem, true_front(problem)
-    ref_point = None if spec.ref_point is None else np.array(spec.ref_point)
-    if ref_point is None and front is not None:
-        ref_point = corner_beyond(front, signs_of(problem))
-    scorer = Scorer(signs_of(problem), front, ref_point)
-    shared = {
-        "problem": spec.label,
-        "problem_id": spec.identity,
-        "built_in": spec.built_in,
-        "maximize": problem.maximize.tolist(),
+def _scored(task: Task, runs: list[Run], backend: str, reasons: Counter[str]) -> Outcome:
+    ids, algorithms, _ = zip(*task.entries)
+    distinct = {id(algorithm): algorithm for algorithm in algorithms}
+    labels = {key: algorithm_label(algorithm) for key, algorithm in distinct.items()}
+    settings = {key: settings_text(algorithm, task.code) for key, algorithm in distinct.items()}
+    columns = {
+        "run_id": list(ids),
+        "algorithm": algorithms[0].name,
+        "configuration": [labels[id(algorithm)] for algorithm in algorithms],
+        "settings": [settings[id(algorithm)] for algorithm in algorithms],
         "budget": task.budget,
-        "ref_point": None if ref_point is None else ref_point.tolist(),
-        "hypervolume_is_exact": not scorer.approximate,
-        "backend": backend.name,
-        "gpumoo_version": __version__,
+        "backend": backend,
+        "imported": False,
     }
-    configured = {}
-    for algorithm in {entry.algorithm for entry in task.entries}:
-        settings = dataclasses.asdict(algorithm)
-        names = {"algorithm": algorithm.name, "configuration": algorithm_label(algorithm)}
-        listed = json.dumps(settings | ({schema.CODE: task.code} if task.code else {}))
-        configured[algorithm] = shared | schema.own_columns(settings) | names | {"settings": listed}
-    return [
-        configured[entry.algorithm]
-        | {
-            name: getattr(run, name)
-            for name in ("seed", "generations", "evaluations", "feasible", "failures")
-        }
-        | {"run_id": entry.run_id, "points": len(run.F)}
-        | scorer.score(measurable(run.F, run.violation))
-        for entry, run in zip(task.entries, runs)
-    ]
-
-
-def _points(
-    names: pa.Table, owners: Sequence[int], sets: Sequence[Any], layout: pa.Schema
-) -> pa.Table:
-    """A row for each point of the sets, whose attributes fill the columns of the same name."""
-    sizes = [len(points.F) for points in sets]
-    columns = names.take(np.repeat(owners, sizes)).columns
-    for name in layout.names[len(columns) :]:
-        values = [getattr(points, name) for points in sets]
-        columns.append(
-            _column(np.repeat(values, sizes) if np.isscalar(values[0]) else np.concatenate(values))
-        )
-    return pa.Table.from_arrays(columns, schema=layout)
-
-
-def _column(values: Array) -> pa.Array:
-    if values.ndim == 1:
-        return pa.array(values)
-    offsets = np.arange(0, values.size + 1, values.shape[1], dtype=np.int32)
-    return pa.ListArray.from_arrays(offsets, values.ravel())
+    tables = tabulate(task.problem, runs, columns, task.history is not None)
+    return Outcome(tables, advice_on(algorithms[0], [run.F for run in runs]), reasons)

@@ -1,7 +1,10 @@
 """Fronts that stay up to date as points come and go."""
 
+import functools
 import math
-from typing import Any
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -9,10 +12,32 @@ from .._backends import Cost, get_backend
 from .._backends.arrays import to_host
 from .._checks import MAX_POINTS, Array, objective_signs, one_of, whole_number
 from .._ops.sorting.fronts import SEARCHES
-from .._sorting.inputs import check_shapes, doubles_are_exact, host_array
+from .._sorting.inputs import by_label, check_shapes, doubles_are_exact, host_array, labels_of
 from .arrays import LevelArrays
 
 _LEAST_CAPACITY = 16
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+class _Lock:
+    """A copy of its owner gets a new one."""
+
+    def __init__(self) -> None:
+        self.held = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Lock, ()
+
+
+def _one_at_a_time(method: Method) -> Method:
+    """Kernels run without the GIL, so threads would meet in the middle of an update."""
+
+    @functools.wraps(method)
+    def locked(self: Any, *arguments: Any, **options: Any) -> Any:
+        with self._lock.held:
+            return method(self, *arguments, **options)
+
+    return cast(Method, locked)
 
 
 def _coordinates(name: str, values: Array) -> Array:
@@ -38,7 +63,7 @@ def _violations(violation: Any, shape: tuple[int, ...]) -> Array | None:
 
 
 def _initial_points(F: Any, layout: str) -> Array:
-    F = host_array(F) if hasattr(F, "iloc") else to_host("F", F)
+    F = to_host("F", F) if labels_of(F) is None else host_array(F)
     if F.ndim != len(layout.split()):
         raise ValueError(f"F must have shape ({layout}), where N may be 0, got {F.shape}")
     check_shapes(F.shape, None)
@@ -53,6 +78,8 @@ def _cost_of_filling(sets: int, capacity: int, n_obj: int) -> Cost:
 
 class Levels:
     """A set of points whose non-domination levels are updated by each insertion and removal.
+
+    Threads may share one.
 
     Args:
         F: The first points, (N, M), which get the ids 0..N-1. N may be 0.
@@ -79,7 +106,8 @@ class Levels:
         count: bool = False,
         backend: str | None = None,
     ) -> None:
-        F = _initial_points(F, "N, M")
+        self._labels, self._lock = labels_of(F), _Lock()
+        F, maximize = _initial_points(F, "N, M"), by_label(maximize, self._labels)
         self._signs, self._counting = objective_signs(maximize, F.shape[1]), count
         strategy = SEARCHES.index(one_of("search", search, SEARCHES))
         capacity = max(_LEAST_CAPACITY, len(F) + len(F) // 2)
@@ -96,14 +124,21 @@ class Levels:
         return id in self._rows
 
     @property
+    @_one_at_a_time
     def comparisons(self) -> int | None:
         """With `count=True`, the dominance comparisons that the paper's sequential procedure
         makes for the insertions, removals and look-ups so far."""
         arrays = self._arrays
         return int(arrays.backend.read(arrays.fronts.comparisons)[0, 0]) if self._counting else None
 
-    def _checked(self, point: Any) -> Array:
-        point = to_host("point", point)
+    def _as_array(self, point: Any) -> Array:
+        if self._labels and labels_of(point):
+            return host_array(
+                point[self._labels] if hasattr(point, "iloc") else point.select(self._labels)
+            )
+        return to_host("point", by_label(point, self._labels, "point") if self._labels else point)
+
+    def _checked(self, point: Array) -> Array:
         if point.shape != self._signs.shape:
             raise ValueError(
                 f"point must have {len(self._signs)} objectives, got shape {point.shape}"
@@ -125,9 +160,10 @@ class Levels:
         batched = F[None] * self._signs, None if excess is None else excess[None]
         self._arrays.extend(*batched, held, may_sort)
 
+    @_one_at_a_time
     def insert(self, point: Any, violation: Any = None) -> Any:
         """Returns the point's id, which no other point ever gets. Points (K, M) give (K,) ids."""
-        point, row, id = to_host("point", point), len(self._ids), self._next_id
+        point, row, id = self._as_array(point), len(self._ids), self._next_id
         if point.shape[1:] == self._signs.shape:
             self._extend(_coordinates("point", point), violation, row, not self._counting)
             ids = range(id, id + len(point))
@@ -143,6 +179,7 @@ class Levels:
         self._rows[id], self._next_id = row, id + 1
         return id
 
+    @_one_at_a_time
     def remove(self, id: int) -> None:
         row = self._row_of(id)
         self._arrays.remove(row)
@@ -153,15 +190,18 @@ class Levels:
             self._arrays = self._arrays.resized(max(2 * len(self._ids), _LEAST_CAPACITY))
             self._rows = dict(self._rows.items())  # a dict never shrinks by itself
 
+    @_one_at_a_time
     def find(self, point: Any, violation: Any = None) -> int | None:
         """The id of an equal point with that violation, or None."""
-        row = self._arrays.find(self._checked(point), _violations(violation, ()))[0]
+        row = self._arrays.find(self._checked(self._as_array(point)), _violations(violation, ()))[0]
         return self._ids[row] if row >= 0 else None
 
+    @_one_at_a_time
     def level(self, id: int) -> int:
         """The point's front; the best is 0."""
         return int(self._arrays.levels(self._row_of(id))[0])
 
+    @_one_at_a_time
     def fronts(self) -> list[Array]:
         """The ids in each front, ascending."""
         return self._arrays.ids_by_front(0, np.array(self._ids, np.int64))
@@ -187,7 +227,7 @@ class BatchLevels:
         maximize: Any = False,
         backend: str | None = None,
     ) -> None:
-        F = _initial_points(F, "R, N, M")
+        F, self._lock = _initial_points(F, "R, N, M"), _Lock()
         sets, self._size, n_obj = F.shape
         whole_number("the number of sets in F", sets, 1, MAX_POINTS)
         self.capacity = whole_number("capacity", capacity, max(1, self._size), MAX_POINTS)
@@ -214,6 +254,7 @@ class BatchLevels:
             raise ValueError(f"id {ids[r]} is unknown in set {r}: it was removed, or never given")
         return matches.argmax(1)[:, None]
 
+    @_one_at_a_time
     def insert(self, points: Any, violation: Any = None) -> Array:
         """Takes (R, M) and returns the (R,) new ids, or takes (R, K, M) and returns (R, K)."""
         points, shape = to_host("points", points), (len(self._ids), len(self._signs))
@@ -236,6 +277,7 @@ class BatchLevels:
         self._size, self._next_id = held + count, self._next_id + count
         return self._ids[:, held : self._size].reshape(points.shape[:-1]).copy()
 
+    @_one_at_a_time
     def remove(self, ids: Any) -> None:
         """Takes (R,) ids."""
         rows = self._rows_of(ids)
@@ -243,10 +285,12 @@ class BatchLevels:
         self._size -= 1
         np.put_along_axis(self._ids, rows, self._ids[:, self._size, None].copy(), 1)
 
+    @_one_at_a_time
     def level(self, ids: Any) -> Array:
         """The (R,) fronts of (R,) ids."""
         return self._arrays.levels(self._rows_of(ids))
 
+    @_one_at_a_time
     def fronts(self, which: int) -> list[Array]:
         """The ids in each front of one set, ascending."""
         which = whole_number("which", which, 0, len(self._ids) - 1)

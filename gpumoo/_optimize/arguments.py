@@ -2,6 +2,7 @@
 
 import collections
 import itertools
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +10,15 @@ import numpy as np
 from .._algorithms import Algorithm, start_search
 from .._algorithms.base import Search
 from .._algorithms.batch import Batch
+from .._algorithms.genetic import memory_of_designs
 from .._backends import get_backend
 from .._backends.arrays import host_doubles
 from .._checks import Array, whole_number
-from .._problems import Problem
+from .._problems import Problem, naming_of
+from .._problems.problem import check_inside
+from .solutions import Solutions
 
-MAX_SEEDS = 1_000_000
+MAX_SEEDS = MAX_START = 1_000_000
 MAX_BUDGET = 10**15
 
 
@@ -24,17 +28,24 @@ class RunShape(NamedTuple):
     bytes: int  # of a run's state
     front: int  # the most points in a result
     n_obj: int
+    usual_evaluations: int
 
     @classmethod
     def of(cls, search: Search, batch: Batch) -> "RunShape":
         front = (search.archive or search.population).size
-        return cls(
-            search.initial.size, search.offspring.size, batch.bytes_a_run, front, batch.n_obj
-        )
+        first, later = search.initial.size, search.offspring.size
+        usual = 250 * first if first > 1 else 25_000
+        return cls(first, later, batch.bytes_a_run, front, batch.n_obj, usual)
 
-    @property
-    def usual_evaluations(self) -> int:
-        return 250 * self.first if self.first > 1 else 25_000
+    def starting_with(self, start: Array) -> "RunShape":
+        """Points beyond the population all belong to the first generation."""
+        if (surplus := start.shape[1] - self.first) <= 0:
+            return self
+        return self._replace(
+            first=start.shape[1],
+            bytes=self.bytes + 8 * start.shape[1] * (2 * start.shape[2] + self.n_obj + 1),
+            usual_evaluations=self.usual_evaluations + surplus,
+        )
 
     def evaluations(self, generations: int) -> int:
         return self.first + (generations - 1) * self.later if generations else 0
@@ -60,7 +71,9 @@ class RunShape(NamedTuple):
 def run_shape(problem: Problem, algorithm: Algorithm) -> RunShape:
     """Found from a batch of no runs, which also checks the settings against the problem."""
     batch = Batch(get_backend("numpy"), problem, [], [])
-    return RunShape.of(start_search(algorithm, batch), batch)
+    search = start_search(algorithm, batch)
+    memory_of_designs(algorithm, batch)
+    return RunShape.of(search, batch)
 
 
 def as_seeds(seeds: Any) -> list[int]:
@@ -79,23 +92,20 @@ def as_seeds(seeds: Any) -> list[int]:
     return listed
 
 
-def as_start(start: Any, problem: Problem, runs: int, rows: int) -> Array:
+def as_start(start: Any, problem: Problem, runs: int) -> Array:
     """A warm start as (1 or runs, given rows, n_var)."""
     if start is None:
         return np.zeros((1, 0, problem.n_var))
+    start = start.X if isinstance(start, Solutions) else start
+    designs = [start] if isinstance(start, Mapping) else start
+    if isinstance(designs, list) and designs and isinstance(designs[0], Mapping):
+        start = [naming_of(problem).point(design) for design in designs]
     X = host_doubles("start", start)
     fits = 1 <= X.ndim <= 3 and X.shape[-1] == problem.n_var and X.shape[:-2] in ((), (runs,))
-    if not fits or (X.ndim > 1 and X.shape[-2] > rows):
+    if not fits or (X.ndim > 1 and X.shape[-2] > MAX_START):
         raise ValueError(
             f"start must have shape ({problem.n_var},), (k, {problem.n_var}) or "
-            f"({runs}, k, {problem.n_var}) with k at most {rows}, got {X.shape}"
+            f"({runs}, k, {problem.n_var}) with k at most {MAX_START:,}, got {X.shape}"
         )
-    inside = (problem.lower <= X) & (problem.upper >= X)
-    for place in np.argwhere(~inside | (problem.integer & (np.floor(X) != X))):
-        v = place[-1]
-        kind = "a whole number " if problem.integer[v] else ""
-        raise ValueError(
-            f"start{place.tolist()} must be {kind}between {problem.lower[v]} and "
-            f"{problem.upper[v]}, got {X[tuple(place)]}"
-        )
+    check_inside("start", X, problem)
     return np.array(X, ndmin=3)

@@ -2,7 +2,7 @@
 
 from .._algorithms import Algorithm, Custom
 from .._backends import NEEDS_GPU, Backend, Cost, get_backend, host_backend
-from .._problems import InStep, Problem, evaluator_of
+from .._problems import InStep, Problem, evaluator_of, repair_of
 from .arguments import RunShape
 
 _COPIES = 4  # scratch, staged candidates and results take about three times the state again
@@ -20,7 +20,7 @@ def cost_of(
     # A step with few children still visits the whole population or archive.
     values = shape.later * problem.n_var + 12 * max(shape.later, shape.front // 8) * problem.n_obj
     launches, copied = 10 + max(shape.first, shape.later) / 40, 0
-    if not isinstance(evaluator_of(problem), InStep):
+    if not isinstance(evaluator_of(problem), InStep) or repair_of(problem):
         launches, copied = launches + 10, 8 * runs * shape.later * (problem.n_var + problem.n_obj)
     if isinstance(algorithm, Custom):  # the population goes to the host, and the children back
         launches, copied = launches + 20, copied + 24 * runs * shape.first * problem.n_var

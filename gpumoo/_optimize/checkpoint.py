@@ -1,8 +1,10 @@
 """Checkpoints: an uncompressed .npz of the state's arrays and a JSON description."""
 
+import contextlib
 import dataclasses
 import json
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +21,28 @@ from .._algorithms import (
 from .._backends import Backend, BackendUnavailable, backend_name
 from .._backends.arrays import to_host
 from .._checks import Array, whole_number
-from .._files import replacing
-from .._problems import Benchmark, Problem, as_problem, changed_options, functions_of, get_problem
+from .._files import remove_leftovers, replacing
+from .._problems import (
+    Benchmark,
+    Problem,
+    as_problem,
+    changed_options,
+    evaluator_of,
+    functions_of,
+    get_problem,
+    repair_of,
+    signs_of,
+)
 from .._version import __version__
 from .arguments import MAX_BUDGET, as_seeds, as_start, run_shape
 from .batching import backend_for
 from .engine import Engine
+from .ledger import Ledger
+from .recognition import BOX, agree, description_of, differing_trait
 from .result import Snapshot
 
-FORMAT_VERSION = 1
-_TRAITS = ("lower", "upper", "integer", "maximize")
+FORMAT_VERSION = 2
+_MOST_CALLS = 20  # of a function of one point, to see whether it has changed
 
 
 def save(engine: Engine, algorithm: Algorithm, path: Path) -> None:
@@ -39,7 +53,9 @@ def save(engine: Engine, algorithm: Algorithm, path: Path) -> None:
         "problem": problem.name,
         "problem_options": changed_options(problem) if isinstance(problem, Benchmark) else None,
         "ask_tell_only": bool(given := functions_of(problem))
-        and not (given and (given.fn or given.constraints)),
+        and not (given and (given.fn or given.constraints or repair_of(problem))),
+        "problem_traits": description_of(problem),
+        "evaluations": engine.ledger and engine.ledger.records,
         "algorithm": algorithm.name,
         "settings": dataclasses.asdict(algorithm),
         "own_algorithm": is_users(algorithm),
@@ -49,6 +65,7 @@ def save(engine: Engine, algorithm: Algorithm, path: Path) -> None:
         "seeds": engine.seeds,
         "generation": engine.generation,
         "proposed": engine.proposed,
+        "repaired": engine.repaired,
         "history_interval": engine.history_interval,
     }
     arrays: dict[str, Any] = {
@@ -58,12 +75,13 @@ def save(engine: Engine, algorithm: Algorithm, path: Path) -> None:
     arrays |= {
         f"memory/{k}": to_host("state", a) for k, a in enumerate(engine.search.memory.values())
     }
-    arrays |= {f"problem/{trait}": getattr(problem, trait) for trait in _TRAITS}
+    arrays |= {f"problem/{trait}": getattr(problem, trait) for trait in BOX}
     snapshots = [(run, s) for run, history in enumerate(engine.history) for s in history]
     index = [(run, s.generation, len(s.F)) for run, s in snapshots]
     rows = [np.column_stack([s.F, s.violation]) for _, s in snapshots]
     arrays["history/index"] = np.array(index, np.int64).reshape(-1, 3)
     arrays["history/rows"] = np.concatenate([np.zeros((0, problem.n_obj + 1)), *rows])
+    remove_leftovers(path.parent)
     with replacing(path) as file:
         np.savez(file, start=engine.start, **arrays)
 
@@ -72,20 +90,61 @@ class _Refused(ValueError):
     """The file is sound but cannot be used as asked."""
 
 
-def load(path: Path, problem: Any, algorithm: Any, backend: Any) -> tuple[Engine, Algorithm]:
+def load(
+    path: Path, problem: Any, algorithm: Any, backend: Any, journal: Any
+) -> tuple[Engine, Algorithm]:
     given = None if problem is None else as_problem(problem)
     backend = backend_name(backend) if not isinstance(backend, Backend) else backend
     algorithm = None if algorithm is None else as_algorithm(algorithm)
-    with open(path, "rb") as file:
-        try:
-            return _restore(_read_arrays(file), given, algorithm, backend)
-        except _Refused as error:
-            raise ValueError(f"{path} {error}") from None
-        except (MemoryError, BackendUnavailable):
-            raise
-        except Exception as error:  # damage can surface as almost any error of zipfile or numpy
-            cause = f"{type(error).__name__}: {error}"
-            raise ValueError(f"{path} is damaged or not a gpumoo checkpoint ({cause})") from None
+    with open(path, "rb") as file, _blaming(path):
+        arrays = _read_arrays(file)
+        saved = json.loads(arrays["description"].tobytes())
+        engine, algorithm = _restore(saved, arrays, given, algorithm, backend)
+    if given and (difference := _difference(saved, engine)):
+        raise ValueError(f"{path} was saved for a problem {difference}")
+    engine.ledger = Ledger.if_needed(engine.problem, journal)
+    with _blaming(path):
+        if engine.ledger:
+            engine.ledger.restore(saved.get("evaluations") or [])
+    return engine, algorithm
+
+
+@contextlib.contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except _Refused as error:
+        raise ValueError(f"{path} {error}") from None
+    except (MemoryError, BackendUnavailable):
+        raise
+    except Exception as error:  # damage can surface as almost any error of zipfile or numpy
+        cause = f"{type(error).__name__}: {error}"
+        raise ValueError(f"{path} is damaged or not a gpumoo checkpoint ({cause})") from None
+
+
+def _difference(saved: dict[str, Any], engine: Engine) -> str | None:
+    """Format 1 says nothing of the functions, and there only constraints are tried."""
+    problem, then = engine.problem, saved.get("problem_traits", {})
+    now, evaluator = description_of(problem), evaluator_of(problem)
+    if trait := differing_trait(then, now):
+        return trait
+    is_same = then.get("code") == now["code"]
+    functions = functions_of(problem)
+    has_objectives = bool(then) and not (functions and functions.fn is None)
+    if is_same or "limits" in now or not (has_objectives or now.get("constraints")):
+        return None
+    X, F, violation = (engine.backend.read(part)[0] for part in engine.search.population)
+    rows = np.flatnonzero(np.isfinite(violation))[: _MOST_CALLS if evaluator.is_pointwise else None]
+    checks = {"constraints": (violation, problem.violation)}
+    if has_objectives:
+        checks["objectives"] = F * signs_of(problem), problem.evaluate
+    for name, (stored, function) in checks.items() if len(rows) else ():
+        found = function(X[rows])
+        sound = ~np.isnan(found.reshape(len(rows), -1)).any(1)  # it may fail by chance
+        # A second call tells a changed function from a noisy one.
+        if not agree(stored[rows][sound], found[sound]) and agree(found, function(X[rows])):
+            return f"with other {name}: its points now give other values"
+    return None
 
 
 def _read_arrays(file: Any) -> dict[str, Array]:
@@ -100,23 +159,23 @@ def _read_arrays(file: Any) -> dict[str, Array]:
 
 
 def _restore(
+    saved: dict[str, Any],
     arrays: dict[str, Array],
     given: Problem | None,
     algorithm: Algorithm | None,
     wanted: str | Backend,
 ) -> tuple[Engine, Algorithm]:
-    saved = json.loads(arrays["description"].tobytes())
     if saved["format_version"] > FORMAT_VERSION:
         raise _Refused(
             f"has format version {saved['format_version']}, newer than this gpumoo's "
             f"{FORMAT_VERSION}; upgrade gpumoo"
         )
-    problem = _problem(saved, {trait: arrays[f"problem/{trait}"] for trait in _TRAITS}, given)
+    problem = _problem(saved, {trait: arrays[f"problem/{trait}"] for trait in BOX}, given)
     algorithm, seeds = _algorithm(saved, algorithm), as_seeds(saved["seeds"])
     shape, start = run_shape(problem, algorithm), arrays["start"]
     if shape.bytes * len(seeds) > 100 * sum(array.nbytes for array in arrays.values()):
         raise ValueError("its settings do not match its size")
-    start = as_start(start[0] if len(start) == 1 else start, problem, len(seeds), shape.first)
+    start = as_start(start[0] if len(start) == 1 else start, problem, len(seeds))
     interval = saved["history_interval"] and whole_number(
         "history", saved["history_interval"], 1, MAX_BUDGET
     )
@@ -130,7 +189,7 @@ def _restore(
         raise ValueError("the algorithm's state does not fit the seeds")
     engine.search.memory = memory
     engine.batch.generation = whole_number("generation", saved["generation"], 0, MAX_BUDGET)
-    engine.proposed = bool(saved["proposed"])
+    engine.proposed, engine.repaired = bool(saved["proposed"]), bool(saved.get("repaired"))
     for name, array in engine.batch.state.items():
         values, largest = arrays[f"state/{name}"], engine.batch.largest.get(name)
         in_range = largest is None or 0 <= values.min() <= values.max() <= largest
@@ -144,7 +203,9 @@ def _restore(
     index = arrays["history/index"]
     pieces = np.split(arrays["history/rows"], index[:, 2].cumsum())
     for (run, generation, _), rows in zip(index.tolist(), pieces):
-        snapshot = Snapshot(generation, shape.evaluations(generation), rows[:, :-1], rows[:, -1])
+        snapshot = Snapshot(
+            generation, engine.shape.evaluations(generation), rows[:, :-1], rows[:, -1]
+        )
         engine.history[run].append(snapshot)
     return engine, algorithm
 

@@ -1,5 +1,6 @@
 """Takes one batch of runs through its steps."""
 
+import contextlib
 import functools
 import itertools
 import time
@@ -11,17 +12,22 @@ import numpy as np
 from .._algorithms import Algorithm, start_search
 from .._algorithms.base import Calls
 from .._algorithms.batch import Batch
+from .._algorithms.genetic import memory_of_designs
 from .._backends import Backend, Program
 from .._backends.op import Call, Points
 from .._checks import Array
 from .._ops.step.admit import admit
 from .._ops.step.copy import copy
 from .._ops.step.tick import tick
-from .._ops.variation.round_integers import round_integers
-from .._problems import InStep, Problem, evaluator_of, signs_of
+from .._ops.variation.repeats import renew_repeats
+from .._problems import InStep, Problem, evaluator_of, naming_of, repair_of, signs_of
+from .._problems.problem import repaired
 from .arguments import RunShape
 from .interrupts import interruptible, uninterrupted
-from .result import Run, Snapshot, Solutions, fronts_of
+from .ledger import Ledger
+from .result import Run, Snapshot
+from .solutions import Legend, Solutions, fronts_of, legend_of
+from .surplus import Surplus
 
 _SECONDS_A_REPLAY = 0.1
 
@@ -43,15 +49,19 @@ class Engine:
         start: Array,
         history: int | None = None,
         planned: int | None = None,
+        ledger: Ledger | None = None,
     ) -> None:
         self.backend, self.problem, self.seeds, self.start = backend, problem, seeds, start
         self.batch = Batch(backend, problem, algorithms, seeds)
         self.search = start_search(algorithms[0], self.batch)
         self.failures = self.batch.array("failures", (1,), np.int64)
-        self.shape = RunShape.of(self.search, self.batch)
-        self.planned = planned
+        self._seen = memory_of_designs(algorithms[0], self.batch)
+        self.shape = RunShape.of(self.search, self.batch).starting_with(start)
+        is_too_many = start.shape[1] > self.search.initial.size
+        self._surplus = Surplus(self.search, start) if is_too_many else None
+        self.planned, self.ledger = planned, ledger
         self.aim_at(self.shape.generations(None, None))
-        self.proposed = False
+        self.proposed = self.repaired = False
         self.history_interval = history
         self.history: list[list[Snapshot]] = [[] for _ in seeds]
         self._programs: dict[Hashable, list[Program]] = {}
@@ -64,22 +74,44 @@ class Engine:
 
     @property
     def candidates(self) -> Points:
-        return self.search.offspring if self.generation else self.search.initial
+        if self.generation:
+            return self.search.offspring
+        return self._surplus.points if self._surplus else self.search.initial
+
+    @property
+    def _is_cutting_down(self) -> bool:
+        return bool(self._surplus) and not self.generation
+
+    def at_work(self) -> contextlib.AbstractContextManager[None]:
+        """`advance` needs this around it."""
+        return self.ledger.at_work() if self.ledger else contextlib.nullcontext()
 
     def aim_at(self, last_generation: int) -> None:
         """Progress runs up to this generation, unless the whole budget was planned."""
         self.batch.aim_at(self.planned or last_generation)
 
     def _proposal(self) -> Calls:
-        batch, problem, X = self.batch, self.problem, self.candidates.X
+        if self._is_cutting_down:
+            return
+        batch, X = self.batch, self.candidates.X
         yield from self.search.propose() if self.generation else self.search.place(self.start)
-        if problem.integer.any():
-            limits = problem.integer, np.ceil(problem.lower), np.floor(problem.upper)
-            yield round_integers(*map(batch.constant, limits), X)
+        yield from batch.domain.rounding(X)
+        if self._seen is not None:
+            members = self.search.population.X[:, : None if self.generation else 0]
+            yield renew_repeats(batch.rng, *batch.domain, members, self._seen, X)
 
     def _selection(self) -> Calls:
+        if self._surplus and not self.generation:
+            yield from self._surplus.begin()
+            return
         yield from self.search.select() if self.generation else self.search.begin()
         yield tick(self.batch.rng)
+
+    def _cut_down(self, surplus: Surplus) -> None:
+        for brood in surplus.broods:
+            self.backend.write(surplus.brood, brood)
+            self._replay("brood", lambda: [*surplus.take_in_brood()])
+        self.backend.run(tick(self.batch.rng))
 
     def _replay(self, purpose: Hashable, calls: Callable[[], list[Any]], steps: int = 1) -> None:
         key = purpose, self.generation > 0
@@ -101,6 +133,8 @@ class Engine:
         with uninterrupted():
             try:
                 self._replay(purpose, lambda: [evaluation(), *self._selection()])
+                if self._surplus and not self.generation:
+                    self._cut_down(self._surplus)
             except BaseException:
                 if failures is not None:
                     self.backend.write(self.failures, failures)
@@ -116,10 +150,11 @@ class Engine:
 
     def _finish(self, steps: int) -> None:
         self.batch.generation += steps
-        self.proposed = False
+        self.proposed = self.repaired = False
         if self.history_interval and self.generation % self.history_interval == 0:
             evaluations = self.shape.evaluations(self.generation)
-            for snapshots, front in zip(self.history, self._fronts()):
+            fronts = fronts_of(self.search.outcome(), Legend(naming_of(self.problem)))
+            for snapshots, front in zip(self.history, fronts):
                 snapshots.append(Snapshot(self.generation, evaluations, front.F, front.violation))
 
     def _propose(self) -> None:
@@ -127,6 +162,12 @@ class Engine:
             with uninterrupted():
                 self._replay("propose", lambda: [*self._proposal()])
                 self.proposed = True
+        if repair_of(self.problem) and not self.repaired:
+            X = self.backend.read(self.candidates.X)
+            X = repaired(self.problem, X.reshape(-1, X.shape[2])).reshape(X.shape)
+            with uninterrupted():
+                self.backend.write(self.candidates.X, X)
+                self.repaired = True
 
     def ask(self, on_device: bool = False) -> Any:
         """A copy of the candidates that await their values: (runs, rows, n_var)."""
@@ -152,14 +193,18 @@ class Engine:
     def advance(self, most: int) -> None:
         """Takes at least one step, and returns within about a tenth of a second if it can."""
         evaluator = evaluator_of(self.problem)
-        if not isinstance(evaluator, InStep):
-            X = self.ask(on_device=evaluator.device_arrays).reshape(-1, self.problem.n_var)
-            measure = functools.partial(evaluator.measure, X)
+        if self.ledger or not isinstance(evaluator, InStep):
+            X = self.ask(evaluator.device_arrays and not self.ledger).reshape(
+                -1, self.problem.n_var
+            )
+            measure = functools.partial((self.ledger or evaluator).measure, X)
+            if self.ledger and evaluator.device_arrays:
+                measure = functools.partial(self.ledger.measure, X, self.backend.upload)
             self.tell(*self.backend.within(measure) if evaluator.device_arrays else measure())
             return
 
         evaluation = functools.partial(evaluator.call, self.backend, self.candidates, self.failures)
-        if self.search.pauses or self.proposed:
+        if self.search.pauses or self.proposed or self._is_cutting_down or repair_of(self.problem):
             self._propose()
             self._select("evaluate", evaluation)
             return
@@ -178,13 +223,13 @@ class Engine:
             self._steps_a_replay = max(1, int(min(affordable, 8 * self._steps_a_replay)))
             self._finish(steps)
 
-    def _fronts(self) -> list[Solutions]:
-        return fronts_of(self.search.outcome(), signs_of(self.problem))
-
     def runs(self) -> list[Run]:
+        kept = self.ledger and self.ledger.evaluations()
+        legend = legend_of(kept) if kept else Legend(naming_of(self.problem))
         X, F, violation = map(self.backend.read, self.search.population)
-        F = np.where(np.isinf(violation)[..., None], np.nan, F * signs_of(self.problem))
+        F = np.where(np.isinf(violation)[..., None], np.nan, F * legend.signs)
         failures = self.backend.read(self.failures)[:, 0].tolist()
+        fronts = fronts_of(self.search.outcome(), legend)
         return [
             Run(
                 *(front.X, front.F, front.violation),
@@ -192,8 +237,9 @@ class Engine:
                 generations=self.generation,
                 evaluations=self.shape.evaluations(self.generation),
                 failures=failures[i],
-                population=Solutions(X[i], F[i], violation[i]),
+                population=Solutions(X[i], F[i], violation[i], _legend=legend),
                 history=tuple(self.history[i]),
+                _legend=legend,
             )
-            for i, (seed, front) in enumerate(zip(self.seeds, self._fronts()))
+            for i, (seed, front) in enumerate(zip(self.seeds, fronts))
         ]

@@ -13,10 +13,11 @@ from .._algorithms import Algorithm, as_algorithm
 from .._backends import Backend
 from .._backends.arrays import host_doubles
 from .._checks import Array, real_number, whole_number
-from .._problems import Problem, as_problem, evaluator_of
+from .._problems import Problem, as_problem, evaluator_of, repair_of
 from .arguments import MAX_BUDGET, as_seeds, as_start, run_shape
 from .batching import backend_for, check_fits, check_history_fits
 from .engine import Engine
+from .ledger import Ledger
 from .result import Result, Run, warn_of_trouble
 
 
@@ -38,23 +39,23 @@ class Optimizer:
         history: int | None = None,
         backend: str | Backend | None = None,
         planned: int | None = None,
+        journal: str | os.PathLike[str] | Ledger | None = None,
     ) -> None:
         problem, self._algorithm, seeds = (
             as_problem(problem),
             as_algorithm(algorithm),
             as_seeds(seeds),
         )
-        shape = run_shape(problem, self._algorithm)
-        start = as_start(start, problem, len(seeds), shape.first)
+        start = as_start(start, problem, len(seeds))
+        shape = run_shape(problem, self._algorithm).starting_with(start)
         if history is not None:
             history = whole_number("history", history, 1, MAX_BUDGET)
         if planned is not None:
             planned = whole_number("planned", planned, 1, MAX_BUDGET)
         chosen = backend_for(backend, problem, self._algorithm, shape, len(seeds), planned)
         check_fits(chosen, shape, len(seeds))
-        self._engine = Engine(
-            chosen, problem, [self._algorithm] * len(seeds), seeds, start, history, planned
-        )
+        algorithms, ledger = [self._algorithm] * len(seeds), Ledger.if_needed(problem, journal)
+        self._engine = Engine(chosen, problem, algorithms, seeds, start, history, planned, ledger)
 
     @property
     def problem(self) -> Problem:
@@ -85,7 +86,7 @@ class Optimizer:
         Without it, the problem's own are evaluated.
         """
         engine, problem = self._engine, self.problem
-        if not engine.proposed:
+        if not engine.proposed or (repair_of(problem) and not engine.repaired):
             raise ValueError("tell() needs the candidates of an ask() that is not yet answered")
         grid = len(engine.seeds), engine.candidates.size
         F = host_doubles("F", F)
@@ -136,18 +137,19 @@ class Optimizer:
         if engine.history_interval and seconds is None and callback is None:
             snapshots = (last - engine.generation) // engine.history_interval
             check_history_fits(engine.shape, len(engine.seeds), snapshots)
-        while engine.generation < last:
-            engine.advance(1 if callback else last - engine.generation)
-            if (callback and callback(self)) or time.monotonic() >= deadline:
-                break
+        with engine.at_work():
+            while engine.generation < last:
+                engine.advance(1 if callback else last - engine.generation)
+                if (callback and callback(self)) or time.monotonic() >= deadline:
+                    break
 
     def result(self) -> Result:
         """The runs as they stand."""
         if not self.generations:
             raise ValueError("there is no result before the first run() or tell()")
-        result = Result(
-            self._engine.runs(), self.problem, self.algorithm, self._engine.backend.name
-        )
+        engine = self._engine
+        kept = engine.ledger.evaluations() if engine.ledger else None
+        result = Result(engine.runs(), self.problem, self.algorithm, engine.backend.name, kept)
         warn_of_trouble(result)
         return result
 
@@ -165,17 +167,19 @@ class Optimizer:
         *,
         algorithm: Any = None,
         backend: str | None = None,
+        journal: str | os.PathLike[str] | None = None,
     ) -> "Optimizer":
         """Continues from a checkpoint, on any backend.
 
         A checkpoint holds no code, so your own problem or algorithm must be given again. The
-        algorithm's settings are the saved ones.
+        algorithm's settings are the saved ones. If the problem's code has changed, some of the
+        saved points are evaluated again, and it is refused unless they agree.
         """
         from . import checkpoint
 
         optimizer = cls.__new__(cls)
         optimizer._engine, optimizer._algorithm = checkpoint.load(
-            Path(path), problem, algorithm, backend
+            Path(path), problem, algorithm, backend, journal
         )
         return optimizer
 

@@ -1,31 +1,18 @@
 """What an optimisation returns. Objectives have the user's sign."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, overload
 
 import numpy as np
 
-from .._algorithms import Algorithm
+from .._algorithms import Algorithm, advice_on
 from .._backends.op import Points
 from .._checks import Array, GpumooWarning
-from .._ops.sorting.rank import in_first_front
-from .._problems import Problem, signs_of
-
-
-@dataclass(frozen=True, eq=False)
-class Solutions:
-    """Points as rows: variables, objectives and total constraint violation."""
-
-    X: Array = field(repr=False)
-    F: Array = field(repr=False)
-    violation: Array = field(repr=False)
-
-    @property
-    def feasible(self) -> bool:
-        """Whether any of the points is feasible; in a front, all then are."""
-        return bool((self.violation == 0).any())
+from .._problems import Problem, naming_of
+from .solutions import Evaluations, Legend, Solutions, legend_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +30,7 @@ class Run(Solutions):
     """One seed's final non-dominated set, without repeats, ordered by the first objective.
 
     If nothing feasible was found it holds the least violating points, and `feasible` is false.
-    `failures` counts the evaluations that gave NaN; in `population` such a row has NaN objectives.
+    `failures` counts the evaluations that failed; in `population` such a row has NaN objectives.
     """
 
     seed: int
@@ -54,29 +41,18 @@ class Run(Solutions):
     history: tuple[Snapshot, ...] = field(repr=False)
 
 
-def fronts_of(points: Points, signs: Array) -> list[Solutions]:
-    """The best points of each run, from host arrays of objectives to be minimised."""
-    best = in_first_front(points.F, points.violation) & np.isfinite(points.violation)
-    fronts = []
-    for X, F, violation, chosen in zip(*points, best):
-        rows = np.flatnonzero(chosen)
-        rows = rows[np.lexsort((F[rows] * signs).T[::-1])]
-        tied = np.flatnonzero(F[rows[1:], 0] == F[rows[:-1], 0])
-        if len(tied):
-            suspects = {*tied.tolist(), *(tied + 1).tolist()}
-            distinct = {X[rows[place]].tobytes(): place for place in sorted(suspects)}
-            rows = np.delete(rows, list(suspects - set(distinct.values())))
-        fronts.append(Solutions(X[rows], F[rows] * signs, violation[rows]))
-    return fronts
-
-
 class Result(Sequence[Run]):
     """The runs in the order of their seeds, with the `problem`, `algorithm` and `backend` used."""
 
     def __init__(
-        self, runs: Iterable[Run], problem: Problem, algorithm: Algorithm, backend: str
+        self,
+        runs: Iterable[Run],
+        problem: Problem,
+        algorithm: Algorithm,
+        backend: str,
+        evaluations: Evaluations | None = None,
     ) -> None:
-        self._runs = tuple(runs)
+        self._runs, self._evaluations = tuple(runs), evaluations
         self.problem, self.algorithm, self.backend = problem, algorithm, backend
 
     def __len__(self) -> int:
@@ -90,39 +66,63 @@ class Result(Sequence[Run]):
 
     def __getitem__(self, index: int | slice) -> "Run | Result":
         if isinstance(index, slice):
-            return Result(self._runs[index], self.problem, self.algorithm, self.backend)
+            return Result(
+                self._runs[index], self.problem, self.algorithm, self.backend, self._evaluations
+            )
         return self._runs[index]
 
     def __repr__(self) -> str:
         return f"<Result of {self.algorithm.name} on {self.problem.name}: {len(self)} runs>"
 
-    def _all_points(self) -> Points:
-        return Points(
-            *(np.concatenate([getattr(run, part) for run in self]) for part in Points._fields)
+    @property
+    def evaluations(self) -> Evaluations:
+        """All evaluations, with their own `table()` and `front()`. Needs a journal, or a named
+        problem."""
+        if self._evaluations is None:
+            raise AttributeError("evaluations are kept only with journal= or for Problem.named")
+        return self._evaluations
+
+    def _all_points(self) -> Solutions:
+        parts = (np.concatenate([getattr(run, part) for run in self]) for part in Points._fields)
+        kept = self._evaluations
+        return Solutions(
+            *parts, _legend=legend_of(kept) if kept else Legend(naming_of(self.problem))
         )
 
     def front(self) -> Solutions:
         """The non-dominated points among those of all seeds."""
-        X, F, violation = self._all_points()
-        signs = signs_of(self.problem)
-        return fronts_of(Points(X[None], F[None] * signs, violation[None]), signs)[0]
+        return self._all_points().front()
+
+    def pick(self, weights: Any = None) -> dict[str, Any]:
+        """Short for `front().pick(weights)`."""
+        return self.front().pick(weights)
 
     def table(self) -> Any:
-        """A pyarrow Table with a row for each point of each run: seed, x1.., f1.., violation."""
-        import pyarrow as pa
-
-        X, F, violation = self._all_points()
-        columns = {"seed": np.repeat([run.seed for run in self], [len(run.F) for run in self])}
-        columns |= {f"x{v + 1}": values for v, values in enumerate(X.T)}
-        columns |= {f"f{m + 1}": values for m, values in enumerate(F.T)}
-        return pa.table(columns | {"violation": violation})
+        """A pyarrow Table with a row for each point of each run: `seed`, the variables, the
+        objectives, any other outputs and `violation`. Without names they are x1.. and f1..."""
+        seeds = np.repeat([run.seed for run in self], [len(run.F) for run in self])
+        return self._all_points().table().add_column(0, "seed", [seeds])
 
 
-def warn_of_trouble(runs: Sequence[Run]) -> None:
+def troubles_of(
+    runs: Sequence[Run], algorithm: Algorithm, reasons: Iterable[Any] = ()
+) -> list[str]:
+    """What deserves a warning. `reasons` are those of any failures."""
+    troubles = [advice_on(algorithm, [run.F for run in runs])]
     if failures := sum(run.failures for run in runs):
-        total = sum(run.evaluations for run in runs)
-        message = f"{failures:,} of {total:,} evaluations gave NaN and were ranked last"
-        warnings.warn(message, GpumooWarning, 3)
+        total, counted = sum(run.evaluations for run in runs), Counter(filter(None, reasons))
+        how = "failed" if counted else "gave NaN"
+        commonest = "".join(f"; most often: {r:.200}" for r, _ in counted.most_common(1))
+        troubles.append(
+            f"{failures:,} of {total:,} evaluations {how} and were ranked last{commonest}"
+        )
     if infeasible := sum(not run.feasible for run in runs):
         message = f"{infeasible} of {len(runs)} runs found no feasible point"
-        warnings.warn(f"{message} and return their least violating ones", GpumooWarning, 3)
+        troubles.append(f"{message} and return their least violating ones")
+    return list(filter(None, troubles))
+
+
+def warn_of_trouble(result: Result) -> None:
+    reasons = result._evaluations.failures if result._evaluations else ()
+    for trouble in troubles_of(result, result.algorithm, reasons):
+        warnings.warn(trouble, GpumooWarning, 3)

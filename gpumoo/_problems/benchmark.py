@@ -11,7 +11,7 @@ import numpy as np
 
 from .._backends import Backend
 from .._backends.op import Call, Kernel, Points, op
-from .._checks import Array, one_of, whole_number
+from .._checks import Array, named_in, one_of, whole_number
 from .evaluators import InStep
 from .problem import Problem
 
@@ -122,7 +122,7 @@ def get_problem(name: str, **options: Any) -> Benchmark:
     >>> get_problem("zdt1", n_var=10)
     <Problem zdt1: 10 variables, 2 objectives>
     """
-    name = one_of("problem", name, BENCHMARKS)
+    name = named_in("problem", name, BENCHMARKS)
     known = options_of(name)
     options = {one_of(f"option of {name}", key, known): value for key, value in options.items()}
     problem = BENCHMARKS[name](**options)

@@ -18,7 +18,7 @@ from .._formulas import CompileError, Formula, Trace, trace
 from .._formulas.patches import patched
 from .evaluators import InStep
 from .foreign import EQUALITY_TOLERANCE, Pymoo, as_problem
-from .problem import Problem, evaluator_of, functions_of, signs_of
+from .problem import Problem, evaluator_of, functions_of, has_names, repair_of, signs_of
 
 _SAMPLES = 61
 _TOLERANCE = 1e-9  # of a value's size plus the usual size, which leaves room for cancellation
@@ -42,6 +42,7 @@ class CompiledProblem(Problem):
         box = source.lower, source.upper, source.n_obj
         super().__init__(None, *box, None, source.integer, source.maximize, name=source.name)
         self._evaluator = Compiled(signs_of(source), formula)
+        self._repair = repair_of(source)
         self._knows_front = (
             source if type(source).pareto_front is not Problem.pareto_front else None
         )
@@ -52,6 +53,8 @@ class CompiledProblem(Problem):
 
 def _symbolic(problem: Problem) -> tuple[Callable[[Any], tuple[Any, Any]], list[Any]]:
     """What `measure` does, without its checks, and the user's functions in that."""
+    if has_names(problem):
+        raise CompileError(f"problem {problem.name} takes its variables by name, not as an array")
     if isinstance(evaluator := evaluator_of(problem), Pymoo):
         source = evaluator.source
 

@@ -62,7 +62,8 @@ def rank(
 
     Args:
         F: Objectives of shape (N, M), or a batch (..., N, M). A GPU array gives a CuPy array.
-        maximize: One bool, or one per objective.
+        maximize: One bool, or one per objective. For a frame also column names, or a dict or a
+            Series by name.
         violation: Shape (..., N), feasible at 0 or below. Feasible beats infeasible, and of two
             infeasible points the smaller violation wins.
         nan: "raise", or "last" to put rows with a NaN into one last front.

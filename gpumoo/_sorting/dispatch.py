@@ -12,7 +12,16 @@ from .._backends.op import Call
 from .._checks import Array, objective_signs, one_of
 from .._ops.sorting.rank import NO_VIOLATION
 from .._ops.tiled import TILE
-from .inputs import Populations, check_shapes, from_device, from_host, host_array, nan_error
+from .inputs import (
+    Populations,
+    by_label,
+    check_shapes,
+    from_device,
+    from_host,
+    host_array,
+    labels_of,
+    nan_error,
+)
 
 MAX_MATRIX_CELLS = 2**34
 _SMALL, _MOST_PROGRAMS = 4096, 64
@@ -44,7 +53,7 @@ def compute(job: Job, F: Any, maximize: Any, violation: Any, nan: str, backend: 
         result = _replayed(job, F, get_backend(backend))
         if result is not None:
             return result
-    home = device_of(F)
+    home, maximize = device_of(F), by_label(maximize, labels_of(F))
     F = host_array(F) if home is None else where_it_is("F", F)
     violation = None if violation is None else where_it_is("violation", violation)
     check_shapes(F.shape, violation)

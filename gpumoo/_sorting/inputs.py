@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._backends import Backend
-from .._checks import MAX_OBJECTIVES, MAX_POINTS, Array, objective_signs, real_array
+from .._checks import MAX_OBJECTIVES, MAX_POINTS, Array, objective_signs, one_of, real_array
 from .._ops.sorting.rank import NO_VIOLATION
 from .._ops.sorting.widen import widen
 
@@ -53,17 +53,51 @@ def doubles_are_exact(array: Array) -> bool:
     return array.dtype.kind in "iu" and max(int(array.max()), -int(array.min())) <= 2**53
 
 
+def labels_of(F: Any) -> list[Any] | None:
+    """The column names of a pandas, polars or pyarrow frame."""
+    if type(F) is np.ndarray or not hasattr(type(F), "columns"):
+        return None
+    return list(F.column_names if hasattr(type(F), "column_names") else F.columns)
+
+
+def by_label(given: Any, labels: list[Any] | None, what: str = "maximize") -> Any:
+    """A dict or a Series in the order of the labels, or for names whether each label is one."""
+    is_names = isinstance(given, str | set) or (
+        isinstance(given, list | tuple) and all(isinstance(item, str) for item in given)
+    )
+    if labels is None or not (is_names or hasattr(given, "items")):
+        return given
+    values = (
+        dict.fromkeys([given] if isinstance(given, str) else given, True)
+        if is_names
+        else dict(given.items())
+    )
+    if list(values) == list(range(len(labels))) and not set(labels) >= set(values):
+        return list(values.values())  # a Series without labels
+    for name in values.keys() - set(labels):
+        values[one_of(f"column in {what}", str(name), list(map(str, labels)))] = values.pop(name)
+    return [values.get(label, False if what == "maximize" else np.nan) for label in labels]
+
+
 def _frame_values(frame: Any) -> Array:
-    """Left to itself, a DataFrame rounds its columns to a common dtype."""
-    if all(kind.kind in "biuf" for kind in frame.dtypes):
-        nearest = frame.to_numpy(np.float64, na_value=np.nan)
-        if not (np.abs(nearest[np.isfinite(nearest)]) >= 2**53).any():
+    """Left to itself, a frame rounds its columns to a common dtype."""
+    is_pandas = hasattr(frame, "iloc")
+    if not is_pandas or all(kind.kind in "biuf" for kind in frame.dtypes):
+        nearest = frame.to_numpy(np.float64, na_value=np.nan) if is_pandas else np.asarray(frame)
+        if (
+            nearest.dtype.kind in "iuf"
+            and not (np.abs(nearest[np.isfinite(nearest)]) >= 2**53).any()
+        ):
             return nearest
-    return frame.astype(object).to_numpy(object, na_value=None)
+    if is_pandas:
+        return frame.astype(object).to_numpy(object, na_value=None)
+    columns = (frame[label] for label in labels_of(frame) or ())
+    listed = [c.to_pylist() if hasattr(c, "to_pylist") else c.to_list() for c in columns]
+    return np.array(listed, object).T
 
 
 def host_array(F: Any) -> Array:
-    return real_array("F", _frame_values(F) if hasattr(F, "columns") and hasattr(F, "iloc") else F)
+    return real_array("F", F if labels_of(F) is None else _frame_values(F))
 
 
 def from_host(F: Array, maximize: Any, violation: Array | None, nan: str) -> Populations:

@@ -1,7 +1,10 @@
-"""Reads a column's cells as numbers, however they are spelt."""
+"""Reads a column of text as numbers, however they are spelt."""
 
+import contextlib
 import re
-from typing import Any, NamedTuple
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -9,119 +12,203 @@ import pyarrow.compute as pc
 
 from .._checks import Array
 from .sheet import Sheet
+from .spelling import CURRENCY, DIGITS, MISSING, OTHER_MARK, QUANTITY, SPACES, is_failure
+from .typed import Numbers, numbers_of, to_numpy
+from .units import LIKE_A_DURATION, is_known_unit, seconds_in, sizes_of
 
-MISSING = ("", "-", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "<na>", "\N{EN DASH}")
-_SPACES = "' \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
-_UNIT = r"^[$€£¥] ?|\s?[%$€£¥]$"
-_OTHER_MARK = {".": ",", ",": "."}
-
-
-def _spelling(mark: str) -> str:
-    grouped = f"[1-9][0-9]{{0,2}}([{_OTHER_MARK[mark]}{_SPACES}][0-9]{{3}})+"
-    digits = f"(({grouped}|[0-9]+)([{mark}][0-9]*)?|[{mark}][0-9]+)"
-    return f"^[-+]?({digits}([ed][-+]?[0-9]+)?|inf|infinity)$"
+_MAY_BE_A_NUMBER = (
+    rf"^\s*\(?[-+\x{{2212}}\x{{2013}}]? ?({CURRENCY})?[ (\xa0-]*([.,]?\d|(?i:inf)|\x{{221e}})"
+    r"|^P\d*D?T\d"
+)
+_MOST_KINDS_OF_FAILURE = 3
 
 
-SPELLINGS = {mark: _spelling(mark) for mark in ".,"}
-_ANY_NUMBER = re.compile("|".join(SPELLINGS.values()))
+@dataclass
+class Cells:
+    """A text column, taken apart."""
 
-
-def _plain(cell: str) -> str:
-    return cell.strip().lower().replace("\N{MINUS SIGN}", "-")
-
-
-def is_number(cell: str) -> bool:
-    return bool(_ANY_NUMBER.match(re.sub(_UNIT, "", _plain(cell))))
-
-
-def is_word(cell: str) -> bool:
-    return _plain(cell) not in MISSING and not is_number(cell)
-
-
-def _mask(array: Any) -> Array:
-    return array.to_numpy(zero_copy_only=False)
-
-
-class Cells(NamedTuple):
-    """A text column, tidied, with the cells that are missing and those that each mark can read."""
-
-    text: Any
-    missing: Array
-    readable: dict[str, Array]
+    #: Flags for each row. What is neither is a word.
+    is_number: Array
+    is_missing: Array
+    #: Of the numbers: their digits, null elsewhere, and whether each mark can read those.
+    digits: Any = None
+    readable: dict[str, Array] = field(default_factory=dict)
+    is_negative: Any = False
+    units: Any = None
+    currencies: list[str] = field(default_factory=list)
+    #: Known at once where the cells are bare numbers with points, or durations.
+    values: Array | None = None
+    #: Words that were taken for missing values.
+    failures: list[str] = field(default_factory=list)
 
     @property
-    def words(self) -> Array:
-        return ~(self.missing | self.readable["."] | self.readable[","])
+    def is_word(self) -> Array:
+        return ~(self.is_number | self.is_missing)
+
+    def reads_with(self, mark: str) -> Array:
+        if mark not in self.readable:
+            self.readable[mark] = _matches(self.digits, DIGITS[mark])
+        return self.readable[mark]
 
     def demands(self, mark: str) -> Array:
-        return self.readable[mark] & ~self.readable[_OTHER_MARK[mark]]
+        if self.digits is None or (self.values is not None and mark == ","):
+            return np.zeros(len(self.is_number), bool)
+        return self.reads_with(mark) & ~self.reads_with(OTHER_MARK[mark])
 
 
-def examine(column: Any) -> Cells:
-    text = pc.replace_substring(
-        pc.ascii_lower(pc.utf8_trim_whitespace(column)), "\N{MINUS SIGN}", "-"
-    )
-    missing = _mask(pc.is_in(text, pa.array(MISSING)))
-    # A unit is dropped only if every cell has the same one.
-    unit = re.search(_UNIT, text[int(missing.argmin())].as_py())
-    if unit and (_mask(pc.match_substring(text, unit[0])) | missing).all():
-        text = pc.replace_substring(text, unit[0], "", max_replacements=1)
-    readable = {mark: _mask(pc.match_substring_regex(text, SPELLINGS[mark])) for mark in ".,"}
-    return Cells(text, missing, readable)
+def _matches(text: Any, pattern: str) -> Array:
+    return to_numpy(pc.match_substring_regex(text, pattern).fill_null(False))
 
 
-def decimal_mark(sheet: Sheet, column: int, cells: Cells, elsewhere: set[str]) -> str:
-    """From the column's own cells, else from the marks that other columns demand."""
+def examine(column: Any, also_missing: Collection[str] = ()) -> Cells:
+    """From the quickest reading to the slowest."""
+    with contextlib.suppress(pa.ArrowInvalid):
+        if not also_missing:
+            column.slice(0, 100).cast(pa.float64())
+            values = to_numpy(column.cast(pa.float64()))
+            return Cells(~np.isnan(values), np.isnan(values), column, values=values)
+    if not pc.any(pc.match_substring_regex(column, _MAY_BE_A_NUMBER)).as_py():
+        return Cells(nothing := np.zeros(len(column), bool), nothing)
+    text = pc.utf8_trim_whitespace(column.fill_null(""))
+    blanks = pa.array([*MISSING, *(word.strip().lower() for word in also_missing)])
+    is_missing = to_numpy(pc.is_in(pc.utf8_lower(text), blanks))
+    text = pc.if_else(is_missing, None, text)
+    with contextlib.suppress(pa.ArrowInvalid):
+        return Cells(~is_missing, is_missing, text, values=to_numpy(text.cast(pa.float64())))
+    is_time = _matches(text, LIKE_A_DURATION).any()
+    cells = (is_time and _durations(text, is_missing)) or _quantities(text, is_missing)
+    words = pc.value_counts(text.filter(cells.is_word))
+    if len(words) <= 20:
+        # A word that keeps coming back is a status, where labels would differ.
+        is_few = len(words) <= _MOST_KINDS_OF_FAILURE
+        cells.failures = [
+            word
+            for word, count in zip(*(part.to_pylist() for part in words.flatten()))
+            if is_failure(word) or (is_few and count > 1 and not re.search(r"\d", word))
+        ]
+        is_failed = pc.is_in(text, pa.array(cells.failures, text.type), skip_nulls=True)
+        cells.is_missing = cells.is_missing | to_numpy(is_failed)
+    return cells
+
+
+def _durations(text: Any, is_missing: Array) -> Cells | None:
+    distinct = pc.unique(text).drop_null()
+    seconds = pa.array(list(map(seconds_in, distinct.to_pylist())), pa.float64())
+    values = to_numpy(seconds.take(pc.index_in(text, distinct)))
+    is_number = ~np.isnan(values)
+    return Cells(is_number, is_missing, values=values) if is_number.any() else None
+
+
+def _quantities(text: Any, is_missing: Array) -> Cells:
+    parts = pc.extract_regex(text, QUANTITY)
+
+    def part(name: str) -> Any:
+        return pc.struct_field(parts, name)
+
+    signs = pc.binary_join_element_wise(*map(part, ("open", "sign", "later_sign", "last_sign")), "")
+    cells = Cells(is_missing, is_missing, part("digits"))
+    is_closed = _matches(signs, r"\(") == _matches(part("close"), r"\)")
+    cells.is_number = (cells.reads_with(".") | cells.reads_with(",")) & is_closed
+    cells.digits = pc.if_else(cells.is_number, cells.digits, None)
+    cells.is_negative = _matches(signs, "[^+]")  # accounts put a debt in brackets
+    units = pc.if_else(cells.is_number, part("unit"), None)
+    is_currency = pc.match_substring_regex(units, f"^({CURRENCY})$")
+    cells.units = pc.if_else(is_currency, "", units)
+    currencies = part("currency").filter(cells.is_number), units.filter(is_currency)
+    cells.currencies = sorted({c for own in currencies for c in pc.unique(own).to_pylist() if c})
+    return cells
+
+
+def units_of(cells: Cells) -> list[str]:
+    return [] if cells.units is None else pc.unique(cells.units).drop_null().to_pylist()
+
+
+def has_odd_units(cells: Cells) -> bool:
+    """As have labels that begin with a digit, such as 1st and 2nd."""
+    units = [unit for unit in units_of(cells) if unit]
+    return len(units) > 1 and not all(map(is_known_unit, units))
+
+
+def decimal_mark(sheet: Sheet, column: int, cells: Cells, elsewhere: Any) -> str:
+    """From the column's own cells, else from the marks that `elsewhere()` the table demands."""
+    if cells.digits is None or (cells.values is not None and sheet.delimiter == ","):
+        return "."
     points, commas = cells.demands("."), cells.demands(",")
     if points.any() and commas.any():
         row = int(max(points.argmax(), commas.argmax()))
         raise sheet.error(row, column, "has another decimal mark than the rows above it")
     if points.any() or commas.any():
         return "." if points.any() else ","
-    if len(elsewhere) == 1:
-        return next(iter(elsewhere))
-    has = {mark: _mask(pc.match_substring(cells.text, mark)) for mark in ".,"}
-    usual = "," if sheet.delimiter == ";" else "."
-    if (doubtful := has[_OTHER_MARK[usual]]).any():
-        # If every cell has three decimals, both readings give the same order.
-        if not (doubtful | cells.missing).all():
-            cause = "may have a decimal mark or a thousands separator; choose with --decimal"
-            raise sheet.error(int(doubtful.argmax()), column, cause)
-        return _OTHER_MARK[usual] if sheet.delimiter == ";" else usual
-    return usual
+    has = {mark: _matches(cells.digits, f"[{mark}]") for mark in ".,"}
+    if not (has["."] | has[","]).any():
+        return "."
+    if len(marks := elsewhere()) == 1:
+        return next(iter(marks))
+    if cells.currencies and cells.currencies[0] in "$\xa3\xa5":
+        return "."
+    usual = {",": ".", ";": ","}.get(sheet.delimiter)
+    doubtful = has[OTHER_MARK[usual]] if usual else has["."] | has[","]
+    # If every cell has three decimals, both readings give the same order.
+    if doubtful.any() and not (doubtful | ~cells.is_number).all():
+        cause = "may have a decimal mark or a thousands separator; choose with --decimal"
+        raise sheet.error(int(doubtful.argmax()), column, cause)
+    return "," if usual == "," and not doubtful.any() else "."
 
 
 def with_decimal_point(text: Any) -> Any:
-    return pc.replace_substring(pc.replace_substring(text, ".", ""), ",", ".")
+    ungrouped = pc.replace_substring_regex(text, r"\.(\d{3})", r"\1")
+    return pc.replace_substring_regex(ungrouped, r"(\d|^[-+]?),(\d|$)", r"\1.\2")
 
 
-def parse(sheet: Sheet, column: int, cells: Cells, mark: str) -> Any:
-    """An Arrow array, null where a cell is missing."""
-    if (unreadable := ~(cells.readable[mark] | cells.missing)).any():
-        cause = "is not a number; correct it, empty it, or choose the objectives with --columns"
-        raise sheet.error(int(unreadable.argmax()), column, cause)
-    text = pc.if_else(cells.missing, None, cells.text)
-    if mark == ",":
-        text = with_decimal_point(text)
-    try:
-        values = text.cast(pa.float64())
-    except pa.ArrowInvalid:
-        text = pc.replace_substring(pc.replace_substring_regex(text, f"[,{_SPACES}]", ""), "d", "e")
-        values = text.cast(pa.float64())
-    if (pc.max(pc.abs(values)).as_py() or 0) >= 2**53 and pc.all(
-        pc.match_substring_regex(text, "^-?[0-9]{1,38}$")
-    ).as_py():
-        return text.cast(pa.decimal128(38, 0))
-    return values
+def parse(sheet: Sheet, column: int, cells: Cells, mark: str) -> Numbers:
+    for row in np.flatnonzero(cells.is_word)[:1]:
+        cause = "is not a number; correct it, name it with --missing, or choose with --columns"
+        raise sheet.error(int(row), column, cause)
+    digits, values = cells.digits, cells.values
+    if digits is not None and (values is None or mark == ","):
+        if values is not None:  # bare numbers have kept their signs
+            cells = _quantities(digits, cells.is_missing)
+        for row in np.flatnonzero(cells.is_number & ~cells.reads_with(mark))[:1]:
+            raise sheet.error(int(row), column, f"is not a number with the decimal mark {mark!r}")
+        digits = pc.replace_substring_regex(cells.digits, f"[{OTHER_MARK[mark]}{SPACES}]", "")
+        for old, new in (
+            (",", "."),
+            ("[dD]", "e"),
+            ("\N{MINUS SIGN}", "-"),
+            ("\N{INFINITY}", "inf"),
+        ):
+            digits = pc.replace_substring_regex(digits, old, new)
+        digits = pc.binary_join_element_wise(pc.if_else(cells.is_negative, "-", ""), digits, "")
+        values = to_numpy(digits.cast(pa.float64()))
+    assert values is not None
+    if (sizes := _sizes(sheet, column, cells)) is not None:
+        # Rounded, so that 1100 ms equals 1.1 s.
+        values = np.char.mod("%.14g", values * sizes).astype(float)
+    elif digits is not None and (np.abs(values) >= 2**53).any():
+        with contextlib.suppress(pa.ArrowInvalid):
+            return numbers_of(digits.cast(pa.decimal128(38, 0)))
+    return Numbers(values, values)
 
 
-def as_numpy(values: Any) -> Array:
-    """Doubles with NaN for null, or Python numbers where doubles would round."""
-    if pa.types.is_decimal(values.type):
-        return np.array(
-            [np.nan if value is None else value for value in values.to_pylist()], object
+def _sizes(sheet: Sheet, column: int, cells: Cells) -> Array | None:
+    """Of each cell's unit, in the commonest one, if they differ."""
+    if len(cells.currencies) > 1:
+        raise ValueError(
+            f"{sheet.source}: column {sheet.name(column)!r} mixes "
+            f"{' and '.join(cells.currencies)}; convert it, or choose with --columns"
         )
-    doubles = _mask(values.cast(pa.float64(), safe=False))
-    if pa.types.is_integer(values.type) and (np.abs(doubles) >= 2**53).any():
-        return as_numpy(values.cast(pa.decimal128(38, 0)))
-    return doubles
+    if len(units := units_of(cells)) < 2:
+        return None
+    codes = to_numpy(pc.index_in(cells.units, pa.array(units)).fill_null(0))
+    usual = int(np.bincount(codes[cells.is_number]).argmax())
+    if (sizes := sizes_of(units)) is not None:
+        return np.array(sizes)[codes] / sizes[usual]
+    is_other = cells.is_number & (codes != usual) & ~_matches(cells.digits, "^[0.,]+$")
+    for row in np.flatnonzero(is_other)[:1]:  # 0 is the same in any unit
+        cause = (
+            f"has another unit than {units[usual]!r}"
+            if units[usual]
+            else "is not a number like the others"
+        )
+        raise sheet.error(int(row), column, f"{cause}; correct it, or choose with --columns")
+    return None

@@ -1,18 +1,45 @@
 """Which columns are the objectives, and their values."""
 
-import unicodedata
-from concurrent.futures import ThreadPoolExecutor
+import functools
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from .._checks import Array, one_of
-from .numbers import as_numpy, decimal_mark, examine, parse
+from .._checks import Array
+from .names import ADDED_COLUMNS, columns_in, folded
+from .numbers import Cells, decimal_mark, examine, has_odd_units, parse
 from .sheet import Sheet
+from .typed import Numbers, is_ordered, is_quantity, is_text, numbers_of
 
-ADDED_COLUMNS = ("rank", "crowding")
+#: Whole numbers under these names identify rows. Those under the others do if they count them.
+_IDENTIFIER = (
+    r"(?i:unnamed: ?\d+(\.\d+)?|level_\d|\.\.\.\d+|#|(\w+[ _.-])?(id|idx|seed)|rowid|row_nr|"
+    r"\w+[ _]no\.?)|\w+[a-z](Id|ID)"
+)
+_COUNTER = (
+    r"(?i:(\w+[ _])?(index|number)|no\.?|nr\.?|num|s/n|row|line|item|key|name|label|trial|run|"
+    r"design|case|sample|point|experiment|solution|candidate|config|variant|option|model|"
+    r"step|epoch|iter|iteration|gen|generation|eval|evaluation)"
+)
+_TIME_OF_DAY = r"(?i).*(start|\bend|finish|created|stamp|date|clock|_at\b).*"
+#: In the exports of Optuna and MLflow: what marks the objectives, and what shows the tool.
+_EXPORTS = {r"values?(_.+)?": r"number|params_.+", r"metrics\..+": r"run_id|params\..+"}
+
+
+class Wishes(NamedTuple):
+    """What the command line says."""
+
+    columns: Sequence[str] = ()
+    minimize: Sequence[str] = ()
+    maximize: Sequence[str] = ()
+    decimal: str | None = None
+    missing: Sequence[str] = ()
+    #: Columns that serve otherwise.
+    reserved: Sequence[int] = ()
 
 
 @dataclass
@@ -20,98 +47,136 @@ class Objectives:
     sheet: Sheet
     columns: list[int]
     maximize: list[bool]
-    F: Array  # NaN where a cell is empty
+    #: With NaN where a value is missing. `order` compares exactly, and is mostly the same array.
+    magnitudes: Array
+    order: Array
 
     @property
     def names(self) -> list[str]:
-        return [self.sheet.names[c].strip() or f"column {c + 1}" for c in self.columns]
+        return list(map(self.sheet.name, self.columns))
 
     def describe(self) -> str:
-        used = ", ".join(
-            f"{name} ({'max' if up else 'min'})" for name, up in zip(self.names, self.maximize)
+        used = (f"{name} ({'max' if up else 'min'})" for name, up in zip(self.names, self.maximize))
+        others = [self.sheet.name(c) for c in range(len(self.sheet.names)) if c not in self.columns]
+        return f"objectives: {', '.join(used)}" + f"; not used: {', '.join(others)}" * bool(others)
+
+
+class _Reader:
+    """Looks at each column at most once."""
+
+    def __init__(self, sheet: Sheet, wishes: Wishes) -> None:
+        self.sheet, self.wishes = sheet, wishes
+        self.cells = functools.cache(self._cells)
+        self.demanded = functools.cache(self._demanded)
+
+    def _cells(self, c: int) -> Cells | None:
+        column = self.sheet.columns[c]
+        return examine(column.cast(pa.string()), self.wishes.missing) if is_text(column) else None
+
+    def is_numeric(self, c: int) -> bool:
+        if (cells := self.cells(c)) is None:
+            return is_quantity(self.sheet.columns[c])
+        is_mostly = 0 < cells.is_number.sum() >= cells.is_word.sum() and not has_odd_units(cells)
+        is_clock = cells.digits is None and re.fullmatch(_TIME_OF_DAY, self.sheet.names[c])
+        return bool(is_mostly and self.sheet.is_text and not is_clock)
+
+    def _demanded(self) -> set[str]:
+        """The decimal marks that some column's cells leave no doubt of."""
+        numeric = filter(
+            None, (self.cells(c) for c in range(len(self.sheet.names)) if self.is_numeric(c))
         )
-        others = [
-            name.strip() or f"column {c + 1}"
-            for c, name in enumerate(self.sheet.names)
-            if c not in self.columns
-        ]
-        return f"objectives: {used}" + (f"; not used: {', '.join(others)}" if others else "")
+        return {mark for cells in numeric for mark in ".," if cells.demands(mark).any()}
+
+    def numbers(self, c: int) -> Numbers:
+        sheet = self.sheet
+        if (cells := self.cells(c)) is None:
+            if not is_ordered(sheet.columns[c]):
+                raise ValueError(
+                    f"column {sheet.name(c)!r} holds {sheet.columns[c].type}, not numbers"
+                )
+            return numbers_of(sheet.columns[c])
+        mark = self.wishes.decimal or decimal_mark(sheet, c, cells, self.demanded)
+        numbers = parse(sheet, c, cells, mark)
+        sheet.decimal_commas |= {c} if mark == "," else set()
+        sheet.bare |= (
+            {c}
+            if cells.digits is not None and cells.values is not None and cells.is_number.all()
+            else set()
+        )
+        if cells.failures:
+            words = " and ".join(map(repr, cells.failures))
+            sheet.warn(f"{words} in column {sheet.name(c)!r} is taken for a missing value")
+        return numbers
+
+    def whole_numbers(self, c: int) -> Array | None:
+        cells = self.cells(c)
+        values = numbers_of(self.sheet.columns[c]).magnitudes if cells is None else cells.values
+        if values is None or values[0] % 1 > 0:
+            return None
+        values = values[np.isfinite(values)]
+        return values if (values == np.floor(values)).all() else None
+
+    def is_counter(self, c: int) -> bool:
+        name = self.sheet.names[c].strip()
+        if not self.sheet.has_header or (values := self.whole_numbers(c)) is None:
+            return False
+        counts = len(values) > 1 and bool((np.diff(np.sort(values)) == 1).all())
+        is_rising = c == 0 and name.lower() in ("index", "number") and (np.diff(values) > 0).all()
+        if re.fullmatch(_IDENTIFIER, name) or (
+            re.fullmatch(_COUNTER, name) and (counts or is_rising)
+        ):
+            return True
+        if c == 0 and len(values) > 4 and values[0] in (0, 1) and (np.diff(values) == 1).all():
+            self.sheet.warn(f"column {name!r} only counts the rows; --columns can leave it out")
+        return False
 
 
-def folded(name: str) -> str:
-    """Letter case, spaces and underscores do not tell names apart."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+def _usual(reader: _Reader) -> list[int]:
+    """Every numeric column that is no counter, and is not from an earlier sort."""
+    sheet = reader.sheet
+    free = [c for c in range(len(sheet.names)) if c not in reader.wishes.reserved]
+    for objective, sign in _EXPORTS.items():
+        own = [c for c in free if re.fullmatch(objective, sheet.names[c])]
+        marks = sum(bool(re.fullmatch(sign, name)) for name in sheet.names)
+        if own and marks and (marks > 1 or len(own) > 1):
+            return own
+    chosen = []
+    for c in (c for c in free if folded(sheet.names[c]) not in ADDED_COLUMNS):
+        cells, is_named = reader.cells(c), bool(sheet.names[c].strip())
+        if reader.is_numeric(c) and is_named:
+            chosen += [c] * (not reader.is_counter(c))
+        elif reader.is_numeric(c) and reader.whole_numbers(c) is None:
+            sheet.warn(f"{sheet.name(c)} has no name, so it is no objective unless you name it")
+        elif cells and cells.is_number.any() and not reader.is_numeric(c):
+            sheet.warn(f"{sheet.name(c)!r} holds some numbers, but is no objective unless named")
+    return chosen
 
 
-def _column(sheet: Sheet, name: str) -> int | None:
-    exact = [c for c, own in enumerate(sheet.names) if own == name]
-    matches = exact or [c for c, own in enumerate(sheet.names) if folded(own) == folded(name)]
-    if len(matches) > 1:
-        numbers = " and ".join(str(c + 1) for c in matches)
-        raise ValueError(f"columns {numbers} are all called {name!r}; choose one by its number")
-    if not matches and name.strip().isdecimal() and 1 <= int(name) <= len(sheet.names):
-        return int(name) - 1
-    return matches[0] if matches else None
-
-
-def _columns(sheet: Sheet, lists: tuple[str, ...]) -> list[int]:
-    found = []
-    for listed in lists:
-        for name in [listed] if _column(sheet, listed) is not None else listed.split(","):
-            column = _column(sheet, name)
-            found.append(
-                sheet.names.index(one_of("column", name, sheet.names)) if column is None else column
-            )
-    return list(dict.fromkeys(found))
-
-
-def _has_numeric_type(column: Any) -> bool:
-    return any(
-        test(column.type)
-        for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
-    )
-
-
-def choose_objectives(
-    sheet: Sheet, wanted: tuple[str, ...], maximize: tuple[str, ...], decimal: str | None
-) -> Objectives:
-    if not sheet.columns or not len(sheet.columns[0]):
+def choose_objectives(sheet: Sheet, wishes: Wishes) -> Objectives:
+    if not len(sheet):
         raise ValueError(f"{sheet.source} has no rows")
-    with ThreadPoolExecutor() as pool:  # Arrow releases the GIL
-        texts = dict(enumerate(pool.map(examine, sheet.columns if sheet.lines is not None else [])))
-    numeric = [c for c, column in enumerate(sheet.columns) if _has_numeric_type(column)]
-    numeric += [
-        c for c, cells in texts.items() if 0 < (~cells.missing).sum() >= 2 * cells.words.sum()
-    ]
-    # A column without a name is an index, and rank or crowding comes from an earlier sort.
-    chosen = _columns(sheet, wanted) or [
-        c for c in numeric if folded(sheet.names[c]) not in ("", *ADDED_COLUMNS)
-    ]
-    if not chosen:
+    reader = _Reader(sheet, wishes)
+    named, down, up = (columns_in(sheet.names, lists) for lists in wishes[:3])
+    for c in set(down) & set(up):
+        raise ValueError(f"{sheet.name(c)!r} is in both --minimize and --maximize")
+    for c in set(down + up) - set(named) if named else ():
+        flag = "--minimize" if c in down else "--maximize"
+        raise ValueError(f"{flag} names {sheet.name(c)!r}, which is not among the objectives")
+    if not (chosen := named or sorted({*(down or _usual(reader)), *up})):
         raise ValueError(
             f"{sheet.source} has no numeric column; its columns are {', '.join(sheet.names)}"
         )
-    maximised = _columns(sheet, maximize)
-    for c in set(maximised) - set(chosen):
-        raise ValueError(f"--maximize names {sheet.names[c]!r}, which is not among the objectives")
-
-    demanded = {
-        mark for c in numeric if c in texts for mark in ".," if texts[c].demands(mark).any()
-    }
-    values = []
-    for c in chosen:
-        column = sheet.columns[c]
-        if c in texts:
-            mark = decimal or decimal_mark(sheet, c, texts[c], demanded)
-            column = parse(sheet, c, texts[c], mark)
-            sheet.decimal_commas |= {c} if mark == "," else set()
-        elif c not in numeric:
-            raise ValueError(f"column {sheet.names[c]!r} holds {column.type}, not numbers")
-        values.append(as_numpy(column))
-    if sheet.decimal_commas:
-        sheet.decimal_commas |= {
-            c
-            for c in numeric
-            if c not in chosen and (texts[c].readable[","] | texts[c].missing).all()
-        }
-    return Objectives(sheet, chosen, [c in maximised for c in chosen], np.column_stack(values))
+    magnitudes = np.empty((len(sheet), len(chosen)))
+    exact: dict[int, Array] = {}
+    for m, c in enumerate(chosen):
+        numbers = reader.numbers(c)
+        magnitudes[:, m] = numbers.magnitudes
+        exact |= {} if numbers.order is numbers.magnitudes else {m: numbers.order}
+    for c in set(range(len(sheet.names))) - set(chosen) if sheet.decimal_commas else ():
+        cells = reader.cells(c)
+        if cells and reader.is_numeric(c) and cells.digits is not None and not cells.is_word.any():
+            sheet.decimal_commas |= set() if cells.demands(".").any() else {c}
+    order = magnitudes.copy() if exact else magnitudes
+    for m, places in exact.items():
+        order[:, m] = places
+    return Objectives(sheet, chosen, [c in up for c in chosen], magnitudes, order)

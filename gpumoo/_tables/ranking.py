@@ -1,66 +1,70 @@
 """Ranks a table's rows."""
 
 import warnings
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from .. import _sorting
 from .._checks import Array, GpumooWarning
-from .._ops.numerics.common import finite_extent
+from .._text import counted
+from .groups import group_numbers, ranked
+from .names import columns_in, folded
 from .objectives import Objectives
+from .sheet import Sheet
+from .typed import truth_of
+
+
+@dataclass
+class Ranking:
+    #: The columns to add, as Arrow arrays.
+    added: dict[str, Any]
+    is_best: Array
+    groups: Array | None
+
+
+def with_grouping(sheet: Sheet, by: Sequence[str]) -> list[int]:
+    """The columns to group by. If they are to be the sets, the sheet gets a column of those."""
+    wanted = {folded(name) for listed in by for name in listed.split(",")}
+    if "set" in wanted and "set" not in map(folded, sheet.names):
+        sets = np.ones(len(sheet), int) if sheet.sets is None else sheet.sets
+        sheet.names, sheet.columns = [*sheet.names, "set"], [*sheet.columns, pa.array(sets)]
+    elif sheet.sets is not None and not by:
+        sheet.warn(
+            f"it has {sheet.sets[-1]:,} sets of rows, which are ranked as one; --by set ranks each"
+        )
+    return columns_in(sheet.names, by)
 
 
 def rank_rows(
-    objectives: Objectives, front_only: bool, crowding: bool, plot: Path | None, backend: str | None
-) -> tuple[dict[str, pa.Array], Array | None]:
-    """The columns to add, and the rows to keep if not all."""
-    empty = (objectives.F != objectives.F).any(1)
-    if empty.any():
-        rows = np.flatnonzero(empty)
-        places = ", ".join(objectives.sheet.place(int(row)) for row in rows[:5]) + ", ..." * (
-            len(rows) > 5
+    objectives: Objectives, by: list[int], feasible: list[int], crowding: bool, backend: str | None
+) -> Ranking:
+    sheet, signs = objectives.sheet, np.where(objectives.maximize, -1.0, 1.0)
+    groups = group_numbers([_trimmed(sheet, c) for c in by]) if by else None
+    flags = [truth_of(sheet.columns[c], sheet.name(c)) for c in feasible]
+    F = objectives.order * signs if signs.min() < 0 else objectives.order
+    sizes = objectives.magnitudes * signs if crowding else None
+    added, is_empty = ranked(F, groups, np.all(flags, axis=0) if flags else None, backend, sizes)
+    if len(rows := np.flatnonzero(is_empty)):
+        message = f"no rank for {counted(len(rows), 'row')} with an empty objective"
+        warnings.warn(f"{message}: {sheet.places(rows)}", GpumooWarning, 2)
+    elif _ends_in_totals(objectives.magnitudes):
+        sheet.warn(
+            f"{sheet.place(len(sheet) - 1)} holds the sums of the rows above, and is ranked too"
         )
-        count = f"{len(rows):,} row{'s' * (len(rows) > 1)}"
-        message = f"no rank for {count} with an empty objective: {places}"
-        warnings.warn(message, GpumooWarning, 2)
-    F, added = objectives.F[~empty], {}
-    if not empty[-1] and _ends_in_totals(F.astype(float)):
-        place = objectives.sheet.place(len(empty) - 1)
-        warnings.warn(
-            f"{place} holds the sums of the rows above, and is ranked too", GpumooWarning, 2
-        )
-    for function in (_sorting.rank, _sorting.crowding)[: 1 + crowding]:
-        found = function(F, maximize=objectives.maximize, backend=backend)
-        added[function.__name__] = np.zeros(len(empty), found.dtype)
-        added[function.__name__][~empty] = found
-    best = (added["rank"] == 0) & ~empty
-    if plot:
-        _draw(objectives, best, plot)
-    columns = {name: pa.array(values, mask=empty) for name, values in added.items()}
-    return columns, np.flatnonzero(best) if front_only else None
+    columns = {name: pa.array(values, mask=is_empty) for name, values in added.items()}
+    return Ranking(columns, (added["rank"] == 0) & ~is_empty, groups)
+
+
+def _trimmed(sheet: Sheet, column: int) -> Any:
+    own = sheet.columns[column]
+    return pc.utf8_trim_whitespace(own) if own.type == pa.string() and sheet.is_text else own
 
 
 @np.errstate(all="ignore")
 def _ends_in_totals(F: Array) -> bool:
-    return len(F) > 3 and bool(F[-1].any()) and np.allclose(F[:-1].sum(0), F[-1], atol=0)
-
-
-def _draw(objectives: Objectives, best: Array, path: Path) -> None:
-    from .. import _plots as plots
-
-    F = objectives.F.astype(float)
-    title = f"{best.sum():,} of {len(F):,} rows have rank 0"
-    if F.shape[1] > 3:  # parallel axes need a common scale
-        low, high = finite_extent(F, axis=0)
-        F, title = (
-            (F - low) / np.where(high > low, high - low, 1.0),
-            f"{title}; each column is scaled to 0..1",
-        )
-    with plots.figure(7, 5) as drawn:
-        axes = plots.draw_front(
-            drawn, drawn.add_gridspec()[0], F[best], F[~best], plots.colour(0), objectives.names
-        )
-        axes.set_title(title)
-        drawn.savefig(path)
+    sums = (np.isclose(f[:-1].sum(), f[-1], atol=0) for f in F.T)
+    return len(F) > 3 and bool(F[-1].any()) and all(sums)

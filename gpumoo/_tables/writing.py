@@ -1,87 +1,87 @@
 """Writes a table's rows as UTF-8 CSV."""
 
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, BinaryIO
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._checks import Array, GpumooWarning
 from .._text import FORMULA
+from .names import unused
 from .numbers import with_decimal_point
-from .objectives import folded
 from .sheet import Sheet
+from .spelling import QUANTITY
+from .typed import numbers_of
 
-_ROWS_AT_ONCE = 65536
-_SIGNED_NUMBER = (
-    r"(?i)^\s*[-+]([$€£¥]?[0-9.,' ]+([ed][-+]?[0-9]+)?\s?[%$€£¥]?|inf|infinity|nan)\s*$"
-)
-
-
-def _as_text(column: Any) -> Any:
-    try:
-        return column.cast(pa.string()).fill_null("")
-    except pa.ArrowException:  # lists, structures and bytes
-        return pa.array(
-            ["" if value is None else str(value) for value in column.to_pylist()], pa.string()
-        )
+_CELLS_AT_ONCE = 2**17
+_HARMLESS = rf"{QUANTITY}|^(-+|[-+](?i:nan))$"
+_SPLITTERS = ',;\t"\r\n'  # a spreadsheet may split at semicolons and tabs too
 
 
 def _joined(*parts: Any) -> Any:
     return pc.binary_join_element_wise(*parts, "")
 
 
-def _guarded(text: Any) -> tuple[Any, int]:
-    """With an apostrophe before what a spreadsheet would run, and how many cells that is."""
-    risky = pc.match_substring_regex(text, FORMULA)
-    if risky.true_count:
-        risky = pc.and_not(risky, pc.match_substring_regex(text, _SIGNED_NUMBER))
-    return pc.if_else(
-        risky, _joined("'", text), text
-    ) if risky.true_count else text, risky.true_count
+def _as_text(column: Any) -> Any:
+    column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    if pa.types.is_duration(column.type):
+        seconds = pa.array(numbers_of(column).magnitudes, from_pandas=True)
+        return _joined(seconds.cast(pa.string()), " s").fill_null("")
+    try:
+        return column.cast(pa.string()).fill_null("")
+    except pa.ArrowException:  # lists, structures and bytes
+        return pa.array(["" if v is None else str(v) for v in column.to_pylist()], pa.string())
 
 
-def _quoted(text: Any) -> Any:
-    # A spreadsheet may split at semicolons and tabs too.
-    needs = pc.match_substring_regex(text, '[,;\t"\r\n]')
-    return (
-        pc.if_else(needs, _joined('"', pc.replace_substring(text, '"', '""'), '"'), text)
-        if needs.true_count
-        else text
-    )
+def _bytes_of(text: Any) -> bytes:
+    _, offsets, data = text.buffers()
+    begin, end = np.frombuffer(offsets, np.int32)[[text.offset, text.offset + len(text)]].tolist()
+    return data[begin:end].to_pybytes() if data else b""
 
 
-def _unused(name: str, taken: list[str]) -> str:
-    folded_names = set(map(folded, taken))
-    candidates = (name if n == 1 else f"{name}_{n}" for n in range(1, len(taken) + 2))
-    return next(candidate for candidate in candidates if folded(candidate) not in folded_names)
+def _has_any(data: bytes, characters: str) -> bool:
+    return any(character in data for character in characters.encode())
+
+
+def _safe(text: Any, verbatim: bool) -> tuple[Any, int]:
+    """Quoted, with an apostrophe before what a spreadsheet would run; and how often that was."""
+    data, guarded = _bytes_of(text), 0
+    if not verbatim and _has_any(data, "=@+-\t\r"):
+        risky = pc.match_substring_regex(text, FORMULA)
+        if risky.true_count:
+            risky = pc.and_not(risky, pc.match_substring_regex(pc.utf8_trim(text, " "), _HARMLESS))
+            text, guarded = pc.if_else(risky, _joined("'", text), text), risky.true_count
+    if _has_any(data, _SPLITTERS):
+        quoted = _joined('"', pc.replace_substring(text, '"', '""'), '"')
+        text = pc.if_else(pc.match_substring_regex(text, f"[{_SPLITTERS}]"), quoted, text)
+    return text, guarded
 
 
 def write_csv(
     sheet: Sheet, added: dict[str, Any], rows: Array | None, verbatim: bool, stream: BinaryIO
 ) -> None:
-    names = [*sheet.names, *(_unused(name, sheet.names) for name in added)]
-
-    def cells(c: int, column: Any) -> tuple[Any, int]:
-        text = _as_text(column if rows is None else column.take(rows))
-        if c in sheet.decimal_commas and not verbatim:
-            text = with_decimal_point(text)
-        text = pa.concat_arrays([pa.array([names[c]], pa.string()), text])
-        text, guarded = (text, 0) if verbatim else _guarded(text)
-        return _quoted(text), guarded
-
-    with ThreadPoolExecutor() as pool:  # Arrow releases the GIL
-        columns, counts = zip(
-            *pool.map(cells, range(len(names)), [*sheet.columns, *added.values()])
+    """`rows` ascend."""
+    names = [*sheet.names, *(unused(name, sheet.names) for name in added)]
+    header, guarded = _safe(pa.array(names, pa.string()), verbatim)
+    stream.write(f"{','.join(header.to_pylist())}\n".encode())
+    at_once = max(1, _CELLS_AT_ONCE // len(names))
+    for begin in range(0, len(sheet), at_once):
+        own = (
+            None if rows is None else rows[slice(*np.searchsorted(rows, [begin, begin + at_once]))]
         )
-    if guarded := sum(counts):
-        message = (
-            f"put ' before {guarded:,} cells that a spreadsheet would run; --verbatim leaves them"
-        )
-        warnings.warn(message, GpumooWarning, 2)
-    for begin in range(0, len(columns[0]), _ROWS_AT_ONCE):
-        lines = pc.binary_join_element_wise(
-            *(column[begin : begin + _ROWS_AT_ONCE] for column in columns), ","
-        )
-        stream.write(("\n".join(lines.to_pylist()) + "\n").encode())
+        texts = []
+        for c, column in enumerate([*sheet.columns, *added.values()]):
+            column = column.slice(begin, at_once)
+            text = _as_text(column if own is None else column.take(own - begin))
+            if c in sheet.decimal_commas and not verbatim:
+                text = with_decimal_point(text)
+            text, count = (text, 0) if c in sheet.bare else _safe(text, verbatim)
+            texts.append(text)
+            guarded += count
+        texts[-1] = _joined(texts[-1], "\n")
+        stream.write(_bytes_of(pc.binary_join_element_wise(*texts, ",")))
+    if guarded:
+        message = f"put ' before {guarded:,} cells that a spreadsheet would run"
+        warnings.warn(f"{message}; --verbatim leaves them", GpumooWarning, 2)

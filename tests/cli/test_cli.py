@@ -51,6 +51,7 @@ def test_a_problem_from_a_file_or_module_shows_the_metrics_that_need_no_front(cl
     for problem in ("mine.py:problem", "mine:problem", "pymoo.problems.multi:WeldedBeam"):
         status, shown, _ = cli("run", "nsga2", problem, "--generations", 3)
         assert status == 0 and "hypervolume" in shown and "spacing" in shown and "IGD" not in shown
+    assert "IGD" in cli("run", "nsga2", "pymoo.problems.multi:ZDT1", "--generations", 3)[1]
 
 
 def test_list_names_everything(cli):

@@ -2,8 +2,11 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import distributed
 import pytest
@@ -28,7 +31,7 @@ problem = gpumoo.Problem(dies_once, [0, 0, 0], 1)
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler's address, and its two workers."""
+    """A scheduler's address, and the processes: it and its two workers."""
     home, announcement, started = tmp_path / "elsewhere", tmp_path / "scheduler.json", []
     home.mkdir()
 
@@ -48,7 +51,7 @@ def cluster(tmp_path):
             announcement,
             *arguments,
         ]
-        environment = os.environ | {"MARK": str(tmp_path / "died")}
+        environment = os.environ | {"MARK": str(tmp_path / "died"), "NUMBER": str(len(started))}
         started.append(
             subprocess.Popen(command, cwd=home, env=environment, stderr=subprocess.DEVNULL)
         )
@@ -59,7 +62,7 @@ def cluster(tmp_path):
             start("worker", "--nthreads", "1", "--no-nanny")
         with distributed.Client(scheduler_file=announcement, timeout=90) as client:
             client.wait_for_workers(2, timeout=90)
-        yield json.loads(announcement.read_text())["address"], started[1:]
+        yield json.loads(announcement.read_text())["address"], started
     finally:
         for process in started:
             process.kill()
@@ -88,6 +91,44 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path
     ]
 
 
+FAULTS = """\
+import os, pathlib, signal, time, gpumoo
+
+def only_on_one(X):
+    if os.environ["NUMBER"] == "1":
+        raise OSError("no licence here")
+    return X
+
+def kills_its_worker(X):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+partly, fatal = (gpumoo.Problem(f, [0, 0], 1) for f in (only_on_one, kills_its_worker))
+"""
+
+
+def test_a_faulty_worker_the_last_worker_and_the_scheduler(cluster, cli):
+    address, (scheduler, *_) = cluster
+    Path("faults.py").write_text(FAULTS)
+    study = 'problems = "faults.py:{}"\nalgorithms = "nsga2"\ngenerations = 2\nseeds = 64'
+    Path("study.toml").write_text(study.format("partly"))
+    command = ["sweep", "study.toml", "--out", "out", "--scheduler", address]
+    status, _, said = cli(*command)
+    assert status == 0 and len(gpumoo.load("out").runs) == 64
+    assert re.search(r"the worker tcp://127.0.0.1:\d+, which failed.*no licence here", said)
+
+    Path("study.toml").write_text(study.format("fatal"))
+    with subprocess.Popen(
+        [sys.executable, "-m", "gpumoo", *command], stderr=subprocess.PIPE, text=True
+    ) as run:
+        try:
+            assert "no worker is left" in run.stderr.readline()
+            scheduler.kill()
+            assert run.wait(90) == 1
+            assert re.fullmatch("error: the scheduler at .* was lost; .*\n", run.stderr.read())
+        finally:
+            run.kill()
+
+
 def test_each_local_gpu_gets_a_worker(machine):
     def gpus(backend, seeds=2):
         study = read_study({"problems": "zdt1", "algorithms": "nsga2", "seeds": seeds})
@@ -98,9 +139,10 @@ def test_each_local_gpu_gets_a_worker(machine):
 
 
 def test_local_workers_each_use_their_own_backend(tmp_path, monkeypatch):
-    study = {"problems": ["zdt1"], "algorithms": ["nsga2"], "seeds": 8, "generations": 5}
+    pooled = gpumoo.Problem(abs, [0, 0], 1, vectorized=False, executor=ThreadPoolExecutor(1))
+    study = {"problems": ["zdt1", pooled], "algorithms": ["nsga2"], "seeds": 8, "generations": 5}
     alone = gpumoo.sweep(study, tmp_path / "alone")
-    monkeypatch.setattr(sweep, "local_gpus", lambda backend, tasks: ["cpu", "numpy"])
+    monkeypatch.setattr(workers, "local_gpus", lambda backend, tasks: ["cpu", "numpy"])
     shared = gpumoo.sweep(study, tmp_path / "shared")
     assert set(shared.runs["backend"].to_pylist()) == {"cpu", "numpy"} and shared.fronts.equals(
         alone.fronts

@@ -2,7 +2,6 @@ import errno
 import json
 import os
 import random
-import shutil
 import subprocess
 import sys
 import time
@@ -13,7 +12,7 @@ import pandas as pd
 import pytest
 
 import gpumoo
-from gpumoo._experiments import store, tasks
+from gpumoo._experiments import tasks, writer
 from gpumoo._experiments.study import read_study
 
 STUDY = """\
@@ -35,6 +34,8 @@ OWN = """\
 import gpumoo
 def broken(X): raise RuntimeError("the licence server is down")
 good = gpumoo.Problem(lambda X: X * [1, -1], [0, 0], 1, maximize=[False, True])
+leaves = gpumoo.Problem(lambda X: __import__("sys").exit(0), [0, 0], 1)
+blank = gpumoo.Problem(lambda X: X * float("nan"), [0, 0], 1)
 bad = gpumoo.Problem(broken, [0, 0], 1)
 def sized(n): return gpumoo.Problem(lambda X: X[:, :2], [0] * n, 1)
 """
@@ -60,7 +61,7 @@ def test_a_grid_shares_batches_and_gives_the_bits_of_single_runs(study, tmp_path
     assert [len(task.entries) for task in tasks.plan(read_study(study), ())] == [6, 6, 3] * 2
     stored = gpumoo.sweep(study, tmp_path / "out")
     runs, fronts = stored.runs.to_pandas(), stored.fronts.to_pandas()
-    assert len(runs) == 30 and stored.format_version == 1 and stored.studies[0]["seeds"] == 3
+    assert len(runs) == 30 and stored.format_version == 2 and stored.studies[0]["seeds"] == 3
     assert set(runs.backend) == {"cpu"} and set(runs.gpumoo_version) == {gpumoo.__version__}
     (row,) = runs.query(
         "problem == 'zdt1' and pop_size == 20 and crossover_eta == 5.5 and seed == 2"
@@ -96,7 +97,7 @@ def test_other_budgets_and_edited_problems_are_kept_apart(cli, study):
     Path("own.py").write_text(OWN.replace("X * [1, -1]", "X * [2, -1]"))
     cli("run", "nsga2", "own.py:good", "--seeds", 2, "--evaluations", 300, "--out", "out")
     assert len(gpumoo.load("out").runs) == 6
-    gpumoo.report("out")
+    gpumoo.report("out", all_versions=True)
     assert pd.read_csv("out/report/tables.csv").query("metric == 'hypervolume'").runs.tolist() == [
         2,
         2,
@@ -106,7 +107,8 @@ def test_other_budgets_and_edited_problems_are_kept_apart(cli, study):
 
 def test_one_failing_problem_does_not_stop_the_rest(cli, study):
     study.write_text("""
-        problems = ["own.py:bad", "own.py:good", { name = "own.py:sized", n = 3 }]
+        problems = ["own.py:bad", "own.py:leaves", "own.py:blank", "own.py:good",
+                    { name = "own.py:sized", n = 3 }]
         algorithms = ["nsga2"]
         generations = 2
     """)
@@ -115,6 +117,8 @@ def test_one_failing_problem_does_not_stop_the_rest(cli, study):
         status == 1
         and "nsga2 on own.py:bad failed: RuntimeError: the licence server is down" in said
     )
+    assert "leaves failed: RuntimeError: it called sys.exit(0)" in said
+    assert "blank failed: ValueError: every evaluation gave NaN" in said
     assert gpumoo.load("out").runs["problem"].to_pylist() == ["own.py:good", "own.py:sized(n=3)"]
 
 
@@ -153,6 +157,9 @@ def test_encoding_line_ends_and_letter_case_of_the_study(study, encoding):
         ("seeds", "sseeds", "did you mean 'seeds'"),
         ("seeds = 3", "seeds = 3\nSeeds = 4", "given twice"),
         ("seeds = 3", "seeds = three", "line 3"),
+        ('"paes"', "\u201cpaes\u201d", "curly quotes"),
+        ("400", "25,000", "without commas"),
+        ("400", "400.5", "whole number"),
         ("history", "generations", "not both"),
     ],
 )
@@ -169,8 +176,8 @@ def test_the_whole_file_is_checked_before_any_work(cli, study, old, new, message
 
 def test_a_second_writer_is_refused(study, tmp_path):
     with (
-        store.writing(tmp_path / "out", {}),
-        pytest.raises(ValueError, match="another gpumoo process"),
+        writer.writing(tmp_path / "out", {}),
+        pytest.raises(ValueError, match=r"another gpumoo process.*delete .*\.lock"),
     ):
         gpumoo.sweep(study, tmp_path / "out")
 
@@ -222,26 +229,37 @@ def test_foreign_newer_and_damaged_folders(study, tmp_path):
     next(out.glob("fronts/*")).write_bytes(b"PAR1")
     with pytest.raises(ValueError, match="missing or damaged"):
         len(gpumoo.load(out).fronts)
-    (out / "store.json").write_text(json.dumps({"format_version": 2}))
-    with pytest.raises(ValueError, match="version 2, newer"):
+    (out / "store.json").write_text(json.dumps({"format_version": 3}))
+    with pytest.raises(ValueError, match="version 3, newer"):
         gpumoo.sweep(study, out)
     (out / "store.json").unlink()
     with pytest.raises(ValueError, match="has other data"):
         gpumoo.sweep(study, out)
 
 
-def test_a_store_of_format_version_1_opens_and_resumes(tmp_path):
-    out = shutil.copytree(Path(__file__).parents[1] / "stored/store-1", tmp_path / "out")
-    stored = gpumoo.load(out)
+def test_names_and_numbers_as_papers_write_them(cli, study):
+    study.write_text("""
+        problems = [{ name = "ZDT-1", n_var = 3e1 }, "zdt1"]
+        algorithms = ["NSGA-II", "MOEA/D", "SMS-EMOA", "nsga_iii"]
+        evaluations = 1e3
+    """)
+    assert cli("sweep", study, "--out", "out")[2].startswith("4 runs done")
     assert (
-        len(stored.runs) == 2
-        and len(stored.fronts) == sum(stored.runs["points"].to_pylist())
-        and len(stored.history)
+        "1 of the runs were already"
+        in cli("run", "NSGA-II", "ZDT1", "--evaluations", "1e3", "--out", "out")[2]
     )
-    study = {
-        "problems": ["tnk"],
-        "algorithms": [gpumoo.NSGA2(pop_size=8)],
-        "seeds": 3,
-        "generations": 10,
+    assert set(gpumoo.load("out").runs["algorithm"].to_pylist()) == {
+        "nsga2",
+        "moead",
+        "smsemoa",
+        "nsga3",
     }
-    assert gpumoo.sweep(study, out).runs["seed"].to_pylist() == [0, 1, 2]
+
+
+def test_too_many_objectives_for_a_hypervolume_and_a_history_to_the_end(tmp_path):
+    problems = [{"name": "dtlz2", "n_obj": 40}]
+    study = {"problems": problems, "algorithms": [gpumoo.NSGA2(pop_size=6)], "generations": 25}
+    stored = gpumoo.sweep(study | {"history": 10}, tmp_path)
+    assert stored.runs["hypervolume"].null_count == 1 and stored.runs["igd"].null_count == 0
+    assert stored.history["generation"].unique().to_pylist() == [10, 20, 25]
+    assert "Hypervolume" not in gpumoo.report(tmp_path).read_text()

@@ -1,4 +1,5 @@
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -280,3 +281,11 @@ def test_batches_take_them_too(backend):
         assert as_lists(levels.fronts(r)) == [
             np.flatnonzero(ranks == k).tolist() for k in np.unique(ranks)
         ]
+
+
+def test_threads_may_share_one():
+    points, levels = np.random.default_rng(0).random((4, 300, 3)), gpumoo.Levels(np.zeros((0, 3)))
+    with ThreadPoolExecutor(4) as pool:
+        ids = np.ravel([*pool.map(lambda own: [levels.insert(point) for point in own], points)])
+    assert sorted(ids) == list(range(1200))
+    assert [levels.level(id) for id in ids] == gpumoo.rank(points.reshape(-1, 3)).tolist()

@@ -112,7 +112,8 @@ def test_rvea_minds_angles_more_as_the_budget_is_spent(backend, planned, winner)
 
 @pytest.mark.parametrize(("step", "adapts"), [(9, False), (10, True), (11, False), (110, False)])
 def test_rvea_adapts_after_each_tenth(backend, step, adapts):
-    given = {"F": [[1, 5], [4, 1], [INF, INF]], "original": [[1, 0], [0.5, 0.5], [0, 1]]}
+    given = {"F": [[1, 5], [4, 1], [1e9, 1e9]], "original": [[1, 0], [0.5, 0.5], [0, 1]]}
+    given["ranks"] = [0, 0, 1]
     found = apply(
         adapt_directions, backend, step=step, planned=101, directions=np.zeros((3, 2)), **given
     )

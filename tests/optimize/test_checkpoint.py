@@ -1,6 +1,8 @@
 import errno
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +11,7 @@ from oracles import bits, in_new_process
 
 import gpumoo
 from gpumoo._algorithms import ALGORITHMS
-from gpumoo._selfcheck import AWKWARD, small_variants
+from gpumoo._selfcheck import AWKWARD, MIXED, small_variants
 
 STORED = Path(__file__).parents[1] / "stored"
 pytestmark = pytest.mark.filterwarnings("ignore::gpumoo.GpumooWarning")
@@ -64,6 +66,52 @@ def test_the_problem_is_needed_again_only_if_it_has_code(tmp_path):
     assert loaded.ask()[0, 0].tolist() == [0.5, 1] and loaded.problem.maximize.all()
 
 
+def corner(limit=None, slope=1, **options):
+    constraints = limit and (lambda X: limit - X[..., 0])
+    return gpumoo.Problem(lambda X: X * [1, slope], [0, 0], 1, 2, constraints, **options)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "message"),
+    [
+        (corner(), corner(0.5), "without constraints"),
+        (corner(0.5), corner(), "with constraints"),
+        (corner(0.1), corner(0.5), "other constraints"),
+        (corner(0.1, vectorized=False), corner(0.1, 2, vectorized=False), "other objectives"),
+        (corner(), corner(repair=np.sqrt), "without repair"),
+        (gpumoo.get_problem("wfg4"), gpumoo.get_problem("wfg4", k=6, n_var=24), "other objectives"),
+    ],
+)
+def test_another_problem_is_refused_and_the_difference_named(tmp_path, before, after, message):
+    optimizer = gpumoo.Optimizer(before)
+    optimizer.run(3)
+    optimizer.save(tmp_path / "run")
+    with pytest.raises(ValueError, match=message):
+        gpumoo.Optimizer.load(tmp_path / "run", after)
+    assert gpumoo.Optimizer.load(tmp_path / "run", gpumoo.compile(before)).generations == 3
+
+
+def test_a_named_problems_evaluations_are_saved(tmp_path):
+    optimizer = gpumoo.Optimizer(MIXED, gpumoo.NSGA2(pop_size=6, eliminate_duplicates=True))
+    optimizer.run(3)
+    optimizer.save(tmp_path / "run")
+    resumed, whole = gpumoo.Optimizer.load(tmp_path / "run", MIXED).run(3), optimizer.run(3)
+    assert bits(resumed) == bits(whole) and resumed.evaluations.table() == whole.evaluations.table()
+
+
+def test_the_next_save_removes_what_a_killed_one_left_but_not_a_living_ones(tmp_path):
+    code = "import gpumoo, os, sys; os.fsync = lambda _: (print(flush=True), sys.stdin.read())"
+    command = [sys.executable, "-c", f"{code}; gpumoo.Optimizer('zdt1').save('other')"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=tmp_path, **pipes) as saver:
+        saver.stdout.readline()
+        gpumoo.Optimizer("sch1").save(tmp_path / "run")
+        assert len(list(tmp_path.iterdir())) == 2
+        saver.kill()
+    gpumoo.Optimizer("sch1").save(tmp_path / "run")
+    assert [path.name for path in tmp_path.iterdir()] == ["run"]
+
+
 @pytest.fixture
 def saved(tmp_path):
     optimizer = gpumoo.Optimizer("sch1", gpumoo.SteadyStateNSGA2(pop_size=4))
@@ -94,8 +142,8 @@ class RunsCode:
     ("change", "message"),
     [
         (
-            {"description": np.frombuffer(json.dumps({"format_version": 2}).encode(), np.uint8)},
-            "version 2, newer",
+            {"description": np.frombuffer(json.dumps({"format_version": 3}).encode(), np.uint8)},
+            "version 3, newer",
         ),
         ({"state/order": np.full((1, 5), 99, np.int32)}, "order does not fit"),
         ({"start": np.array([RunsCode()])}, "damaged"),

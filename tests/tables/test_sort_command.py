@@ -11,15 +11,6 @@ RANKED = "name,cost,mass,rank\nCafé,1.5,4,0\nb,2.25,2,0\nc,3,3.5,1\nd,-1,9,0\n"
 NUMBERS = "1.5,4\n2.25,2\n3,3.5\n-1,9\n"
 
 
-@pytest.fixture
-def sort(cli):
-    def run(content, *options):
-        Path("table").write_bytes(content.encode() if isinstance(content, str) else content)
-        return cli("sort", "table", *options)
-
-    return run
-
-
 def ranks(output):
     return [line.rpartition(",")[2] for line in output.splitlines()[1:]]
 
@@ -152,7 +143,7 @@ def test_binary_files_and_standard_input(cli, monkeypatch):
             [],
             "line 2: '1.200' in column 'a' may have a decimal mark or a thousands",
         ),
-        ("0,1\n0.5,0.1\n0.2,0.3\n0.4,0.6\n", [], "line 1 may be column numbers"),
+        ("0,1,2\n0.5,0.1,0.1\n0.2,0.3,0.1\n", [], "line 1 may be column numbers"),
         ("cost,2020\n1,2\n3,4\n", [], "line 1 has both names and numbers"),
         ("a,a\n1,2\n", ["--columns", "a"], "choose one by its number"),
         (CLEAN, ["--columns", "cots"], "did you mean 'cost'"),

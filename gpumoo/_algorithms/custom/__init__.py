@@ -82,8 +82,11 @@ class Custom(Genetic):
     device_arrays: ClassVar[bool] = False
     mixes_settings: ClassVar[bool] = False
 
-    def __init_subclass__(cls, name: str | None = None, device_arrays: bool | None = None) -> None:
+    def __init_subclass__(
+        cls, name: str | None = None, title: str | None = None, *, device_arrays: bool | None = None
+    ) -> None:
         cls.name = name or cls.__name__
+        cls.title = title or cls.name
         if device_arrays is not None:
             cls.device_arrays = device_arrays
         # An inherited setting may get a new default without an annotation.
@@ -92,7 +95,7 @@ class Custom(Genetic):
         cls.__annotations__ = overridden | cls.__annotations__
         dataclasses.dataclass(frozen=True, kw_only=True)(cls)
         if cls.__module__.startswith("gpumoo.") and cls.__module__ != __name__:
-            ALGORITHMS.update({name: cls} if name else {})
+            super().__init_subclass__(name, title)
         elif cls.name.casefold() in ALGORITHMS and name:
             raise ValueError(f"{name!r} is the name of a built-in algorithm; choose another")
         else:

@@ -11,9 +11,11 @@ from ..._backends import Backend, Program, host_backend
 from ..._backends.arrays import device_of, to_host, where_it_is
 from ..._backends.op import Call, Points
 from ..._checks import Array, whole_number
+from ..._ops.numerics.kinds import CHOICE, REAL
 from ..._ops.step.draw_numbers import draw_numbers
 from ..._ops.variation.confine import confine
 from ..batch import MAX_VALUES, Batch
+from ..domain import Domain
 from .population import Misuse, Population
 
 _GOLDEN = 0x9E3779B97F4A7C15
@@ -27,13 +29,19 @@ class Workbench:
         stays = device_arrays or batch.backend.device is None
         self.backend: Backend = batch.backend if stays else host_backend()
         self.batch, self.runs = batch, batch.runs
-        self.box = (batch.lower, batch.upper) if stays else tuple(b[None] for b in batch.box)
+        self.domain = batch.domain if stays else batch.host_domain
+        self.generation = 0
         self._streams, self._clock = itertools.count(), np.zeros((self.runs, 2), np.uint64)
         self._draws: dict[tuple[int, bool], tuple[Any, Any, Program]] = {}
 
+    @property
+    def box(self) -> tuple[Any, Any]:
+        return self.domain.lower, self.domain.upper
+
     def begin(self, phase: int) -> None:
-        """Before each call of a method."""
-        self._streams, self._clock[:, 1] = itertools.count((phase << 40) + 1), self.batch.generation
+        """Before each call of a method. All but the first phase follow an evaluation."""
+        self.generation = max(self.batch.generation, min(phase, 1))
+        self._streams, self._clock[:, 1] = itertools.count((phase << 40) + 1), self.generation
 
     def _next_clock(self) -> Array:
         """Each use gets a stream of its own."""
@@ -95,10 +103,10 @@ class Workbench:
         return array
 
     def variables(self, name: str, X: Any, rows: int | None = None, out: Any = None) -> Any:
-        """A copy that is clamped to the bounds."""
+        """A copy that is clamped to the bounds and rounded."""
         X, nans = self.array(name, X, rows, self.box[0].shape[1]), self.new(1, dtype=np.int64)
         out = self.new(*X.shape[1:]) if out is None else out
-        self.run(confine(X, *self.box, out, nans))
+        self.run(confine(X, *self.box, out, nans), *self.domain.rounding(out))
         if self.backend.read(nans).any():
             self.numbers(name, X, None, None)
         return out
@@ -123,6 +131,8 @@ class Context:
     Attributes:
         lower, upper: The bounds, (n_var,). Those of a whole number lie half a step outside its
             range, so that rounding favours no value.
+        integer, categorical: Which variables hold whole numbers, (n_var,), and which of those
+            number unordered choices.
         generation: The rounds of evaluations that are complete.
         progress: From 0 at the first population to 1 at the last generation of the budget.
         state: A dict of arrays with the run axis first, which lasts, also through checkpoints.
@@ -134,7 +144,10 @@ class Context:
         self._bench, self.state = bench, state
         self.runs, self.n_var, self.n_obj = batch.runs, bench.box[0].shape[1], batch.n_obj
         self.lower, self.upper = (bound[0].copy() for bound in bench.box)
-        self.generation = batch.generation
+        kinds = bench.domain.kinds[0]
+        kinds = kinds if kinds.size else bench.new(self.n_var, dtype=np.uint8)[0]
+        self.integer, self.categorical = kinds != REAL, kinds == CHOICE
+        self.generation = bench.generation
         self.progress = min(1.0, batch.generation / max(1, batch.planned - 1))
 
     def with_bounds(self, lower: Any, upper: Any) -> "Context":
@@ -144,7 +157,8 @@ class Context:
         if not fits or not (np.isfinite(high - low) & (low <= high)).all():
             raise Misuse(f"bounds must be two finite lists in order, got {lower} and {upper}")
         bench = copy.copy(self._bench)  # it goes on with the same random streams
-        bench.box = bench.backend.upload(low[None]), bench.backend.upload(high[None])
+        all_real = np.zeros((1, 0), np.uint8)
+        bench.domain = Domain(*map(bench.backend.upload, (low[None], high[None], all_real)))
         return Context(bench, self.state)
 
     def _draw(self, shape: Any, normal: bool) -> Any:

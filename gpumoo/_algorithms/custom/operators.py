@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._backends.arrays import to_host
-from ..._backends.op import Points
+from ..._backends.op import Call, Points
 from ..._checks import whole_number
 from ..._directions import at_most, unit_length
 from ..._ops.archive.grid_archive import archive_insert
@@ -95,7 +95,8 @@ def sbx(context: Context, parents: Any, probability: Any = 0.9, eta: Any = 15.0)
     """
     bench = bench_of(context)
     mating, children = _mating(bench, parents, probability)
-    bench.run(crossover.sbx(*mating, bench.per_run("eta", eta, 0, _MOST_ETA), children))
+    eta = bench.per_run("eta", eta, 0, _MOST_ETA)
+    bench.run(*bench.domain.crossing(crossover.sbx(*mating, eta, children)))
     return children
 
 
@@ -103,8 +104,13 @@ def one_point(context: Context, parents: Any, probability: Any = 0.9, bits: int 
     """Like `sbx`, with one cut through the variables' binary codes."""
     bench = bench_of(context)
     mating, children = _mating(bench, parents, probability)
-    bench.run(cuts.one_point(*mating, whole_number("bits", bits, 1, 32), children))
+    bits = whole_number("bits", bits, 1, 32)
+    bench.run(*bench.domain.crossing(cuts.one_point(*mating, bits, children)))
     return children
+
+
+def _mutate(bench: Workbench, call: Call) -> None:
+    bench.run(*bench.domain.mutating(call, lambda shape: bench.new(*shape)))
 
 
 def polynomial_mutation(context: Context, X: Any, probability: Any = None, eta: Any = 20.0) -> Any:
@@ -118,7 +124,7 @@ def polynomial_mutation(context: Context, X: Any, probability: Any = None, eta: 
         bench.per_run("probability", probability, 0, 1),
         bench.per_run("eta", eta, 0, _MOST_ETA),
     )
-    bench.run(mutation.polynomial_mutation(bench.rng(), *bench.box, *settings, X))
+    _mutate(bench, mutation.polynomial_mutation(bench.rng(), *bench.box, *settings, X))
     return X
 
 
@@ -127,7 +133,7 @@ def bit_flip(context: Context, X: Any, probability: Any = None, bits: int = 30) 
     bench, bits = bench_of(context), whole_number("bits", bits, 1, 32)
     probability = 1 / (context.n_var * bits) if probability is None else probability
     X, rate = bench.variables("X", X), bench.per_run("probability", probability, 0, 1)
-    bench.run(flips.bit_flip(bench.rng(), *bench.box, rate, bits, X))
+    _mutate(bench, flips.bit_flip(bench.rng(), *bench.box, rate, bits, X))
     return X
 
 
@@ -151,7 +157,7 @@ def differential_evolution(
     members = X, bench.backend.upload(rows.astype(np.int32)), bench.new(0, 2, dtype=np.int32)
     settings = bench.per_run("scale", scale, 0, 10), bench.per_run("crossover", crossover, 0, 1)
     trials = bench.new(rows.shape[1], context.n_var)
-    bench.run(differential(bench.rng(), *members, *bench.box, *settings, trials))
+    bench.run(differential(bench.rng(), *members, *bench.domain, *settings, trials))
     return trials
 
 

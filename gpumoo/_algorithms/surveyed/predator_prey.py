@@ -9,12 +9,10 @@ import numpy as np
 from ..._checks import Array
 from ..._ops.numerics.common import take_rows
 from ..base import count, number
-from ..custom import Context, Population
+from ..custom import Context, Population, operators
 from ..genetic import Genetic
 from . import Archived
-from .measures import (
-    penalised,
-)
+from .measures import penalised
 
 
 def neighbours(cells: int) -> Array:
@@ -24,14 +22,17 @@ def neighbours(cells: int) -> Array:
     return np.stack([np.roll(grid, by, axis).ravel() for axis in (0, 1) for by in (1, -1)], axis=1)
 
 
-class PredatorPrey(Archived, name="predator_prey"):
+class PredatorPrey(Archived, name="predator_prey", title="Predator-prey"):
     """Predators roam a torus, and each kills the neighbour that is worst in its objective."""
 
     predators: int = count(5, 1, 1000)  # for each objective
     deviation: float = number(0.1)  # of the first mutations, as a share of each range
     decay: float = number(0.99, 0, 1)
 
-    ignores: ClassVar[tuple[str, ...]] = ("offspring", *(f.name for f in fields(Genetic)))
+    ignores: ClassVar[tuple[str, ...]] = (
+        "offspring",
+        *(f.name for f in fields(Genetic) if f.name != "eliminate_duplicates"),
+    )
 
     def count_children(self, n_obj: int) -> int:
         return self.predators * n_obj
@@ -55,7 +56,12 @@ class PredatorPrey(Archived, name="predator_prey"):
         deviations = take_rows(state["deviations"], parents)
         state["inherited"] = self.decay * deviations
         steps = deviations[..., None] * context.normal(k, context.n_var)
-        return population.take(parents).X + steps * (context.upper - context.lower)
+        X = population.take(parents).X
+        moved = X + steps * (context.upper - context.lower)
+        if not context.integer.any():
+            return moved
+        # Shrinking steps would soon round to nothing, and mean nothing to a choice.
+        return np.where(context.integer, operators.polynomial_mutation(context, X), moved)
 
     def survive(self, pool: Population, context: Context) -> Any:
         state, n = context.state, self.pop_size

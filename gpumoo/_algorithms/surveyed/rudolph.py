@@ -9,7 +9,7 @@ from . import Surveyed
 from .measures import beats, rows, shuffled
 
 
-class Rudolph(Surveyed, name="rudolph"):
+class Rudolph(Surveyed, name="rudolph", title="Rudolph"):
     """A parent stays until a child dominates it; nothing keeps the front spread out."""
 
     def vary(self, population: Population, context: Context) -> Any:

@@ -43,7 +43,7 @@ class SPEA(Surveyed, name="spea"):
         pool = population
         if "X" in context.state:
             archive = Population(*(context.state[part] for part in _PARTS))
-            if context.state["updated"][0] == context.generation:  # by `vary`
+            if context.state["updated"][0]:  # by `vary`, for this population
                 return archive
             pool = joined(archive, population)
         covers = beats(pool, pool, or_equals=True)
@@ -70,8 +70,12 @@ class SPEA(Surveyed, name="spea"):
     def vary(self, population: Population, context: Context) -> Any:
         archive, n = self.result(population, context), self.pop_size
         context.state.update({part: getattr(archive, part) for part in _PARTS})
-        context.state["updated"] = np.full(context.runs, context.generation)
+        context.state["updated"] = np.ones(context.runs, bool)
         costs, held = self.costs(population, archive), np.isfinite(archive.violation).sum(1)
         a, b = context.integers(n + held, 2, n).transpose(1, 0, 2)
         winners = np.where(take_rows(costs, b) < take_rows(costs, a), b, a)
         return self.breed(joined(population, archive).take(winners).X, context)
+
+    def survive(self, pool: Population, context: Context) -> Any:
+        context.state["updated"] = np.zeros(context.runs, bool)
+        return super().survive(pool, context)

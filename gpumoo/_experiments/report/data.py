@@ -1,22 +1,30 @@
-"""A store's runs, grouped into the comparisons that a report makes."""
+"""One problem's runs, and what a report measures on them."""
 
-import json
+import functools
 import re
-from collections import Counter, defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from ..._backends import host_backend
 from ..._checks import Array
-from ..._problems import get_problem
-from ..schema import CODE
-from ..scoring import Scorer, corner_beyond, measurable, true_front
+from ..._indicators import SAMPLES
+from ..scoring import METRICS, Scorer, corner_beyond, measurable
 from ..store import Store, read
 
 Row = dict[str, Any]
-_MOST_CURVES = 31  # runs behind one convergence curve
+#: Points by run id.
+Fronts = dict[tuple[Any, ...], Array]
+NORMALISED = "normalised_hypervolume"
+REPORTED = METRICS | {NORMALISED: "normalised hypervolume"}
+MOST_CURVES = 31  # runs behind one convergence curve
+#: By objectives, the most points whose exact hypervolume takes about a tenth of a second.
+_QUICK = {5: 2000, 6: 250}
+_SAMPLES_A_CURVE = 1024
 
 
 def natural(text: str) -> list[Any]:
@@ -26,12 +34,15 @@ def natural(text: str) -> list[Any]:
     ]
 
 
-def point_sets(table: pa.Table, *keys: str) -> dict[tuple[Any, ...], Array]:
+def vectors(column: Any) -> Array:
+    return column.combine_chunks().flatten().to_numpy().reshape(len(column), -1)
+
+
+def point_sets(table: pa.Table, *keys: str) -> Fronts:
     """The measurable objectives in a table of points, for each combination of the keys."""
     if not len(table):
         return {}
-    F = table["F"].combine_chunks().flatten().to_numpy().reshape(len(table), -1)
-    violation = table["violation"].to_numpy()
+    F, violation = vectors(table["F"]), table["violation"].to_numpy()
     numbered = table.select(keys).append_column("row", pa.array(np.arange(len(table))))
     groups = numbered.group_by(keys, use_threads=False).aggregate([("row", "list")])
     rows = (group.values.to_numpy() for group in groups["row_list"])
@@ -39,26 +50,64 @@ def point_sets(table: pa.Table, *keys: str) -> dict[tuple[Any, ...], Array]:
     return {name: measurable(F[own], violation[own]) for name, own in zip(names, rows)}
 
 
-def share_reference_point(rows: list[Row], fronts: Any) -> Scorer:
-    """Makes the hypervolumes of one problem's runs comparable. `fronts()` gives them by run id."""
+def stored_fronts(store: Store, rows: list[Row]) -> Fronts:
+    ids = [row["run_id"] for row in rows]
+    return point_sets(read(store, "fronts", ["run_id", "F", "violation"], ids), "run_id")
+
+
+def _measured(scorer: Scorer, metric: str, sets: list[Array]) -> list[float | None]:
+    with ThreadPoolExecutor(host_backend().lanes()) as pool:
+        parts = (sets[begin : begin + 16] for begin in range(0, len(sets), 16))
+        scores = pool.map(lambda part: scorer.score(part, [metric])[metric], parts)
+        return [value for part in scores for value in part]
+
+
+def share_reference_point(
+    rows: list[Row], fronts: Callable[[], Fronts], truth: Array | None, ref_point: Any = None
+) -> Scorer:
+    """Makes the metrics of one problem's runs comparable, by measuring what is not yet so."""
     signs = np.where(rows[0]["maximize"], -1.0, 1.0)
-    front = (
-        true_front(get_problem(**json.loads(rows[0]["built_in"]))) if rows[0]["built_in"] else None
-    )
+    fronts, nothing = functools.cache(fronts), np.zeros((0, len(signs)))
     stored = {tuple(row["ref_point"] or ()) for row in rows}
-    if len(stored) == 1 and () not in stored:
-        return Scorer(signs, front, np.array(stored.pop()))
-    found, nothing = fronts(), np.zeros((0, len(signs)))
-    everything = np.concatenate([nothing, *found.values()]) if front is None else front
-    scorer = Scorer(signs, front, corner_beyond(everything, signs) if len(everything) else None)
-    for row in rows:
-        row["hypervolume"] = scorer.measure("hypervolume", found.get((row["run_id"],), nothing))
+    if ref_point is None and len(stored) == 1 and () not in stored:
+        ref_point = next(iter(stored))
+    if ref_point is None:
+        known = np.concatenate([nothing, *fronts().values()]) if truth is None else truth
+        ref_point = corner_beyond(known, signs) if len(known) else None
+    scorer = Scorer(signs, truth, None if ref_point is None else np.array(ref_point))
+    outdated = {  # the true front may have become known since
+        metric: [r for r in rows if truth is not None and r[metric] is None and r["feasible"]]
+        for metric in ("igd", "igd_plus", "gd", "spread")
+    }
+    if scorer.ref_point is not None and stored != {tuple(scorer.ref_point)}:
+        outdated["hypervolume"] = rows
+        if max(row["points"] for row in rows) > _QUICK.get(len(signs), np.inf):
+            scorer = replace(scorer, samples=SAMPLES)
+    for metric, own in outdated.items():
+        sets = [fronts().get((row["run_id"],), nothing) for row in own]
+        for row, value in zip(own, _measured(scorer, metric, sets)):
+            row[metric] = value
     return scorer
+
+
+def normalise_hypervolumes(rows: list[Row], scorer: Scorer, fronts: Callable[[], Fronts]) -> None:
+    """As shares of the box from the best known values to the reference point."""
+    volume = 0.0
+    if scorer.ref_point is not None:
+        known = [*fronts().values()] if scorer.front is None else [scorer.front]
+        best = (np.vstack([*known, scorer.ref_point]) * scorer.signs).min(0)
+        volume = float((scorer.ref_point * scorer.signs - best).prod())
+    for row in rows:
+        row[NORMALISED] = row["hypervolume"] / volume if volume > 0 else None
+
+
+def sign_of(metric: str) -> int:
+    return -1 if metric.endswith("hypervolume") else 1
 
 
 def costs(rows: list[Row], metric: str) -> Array:
     """Smaller is better; a run that could not be measured is infinitely bad."""
-    sign = -1 if metric == "hypervolume" else 1
+    sign = sign_of(metric)
     return np.array([np.inf if row[metric] is None else sign * row[metric] for row in rows])
 
 
@@ -66,90 +115,66 @@ def costs(rows: list[Row], metric: str) -> Array:
 class Case:
     """One problem at one budget."""
 
+    #: As the study has it, and as papers spell it.
     title: str
+    label: str
     budget: str
+    n_var: int | None
+    objectives: list[str]
     scorer: Scorer
-    runs: dict[str, list[Row]]  # by configuration
+    runs: dict[str, list[Row]]  # by column, in the columns' order
     store: Store
 
     def has(self, metric: str) -> bool:
-        return any(row[metric] is not None for rows in self.runs.values() for row in rows)
+        return any(row.get(metric) is not None for rows in self.runs.values() for row in rows)
+
+    def name_of(self, metric: str) -> str:
+        return REPORTED[metric] + " (approximate)" * self.is_approximate(metric)
+
+    def is_approximate(self, metric: str) -> bool:
+        return sign_of(metric) < 0 and self.scorer.approximate
 
     @property
     def headline(self) -> str:
-        return "igd" if self.scorer.front is not None else "hypervolume"
+        if self.scorer.front is not None:
+            return "igd"
+        return "spacing" if self.scorer.ref_point is None else "hypervolume"
 
     def leaders(self, most: int) -> list[str]:
-        best = sorted(
-            self.runs, key=lambda name: float(np.median(costs(self.runs[name], self.headline)))
+        best = sorted(self.runs, key=lambda c: float(np.median(costs(self.runs[c], self.headline))))
+        return [column for column in self.runs if column in best[:most]]
+
+    def fronts(self, rows: list[Row]) -> list[Array]:
+        found, nothing = stored_fronts(self.store, rows), np.zeros((0, len(self.scorer.signs)))
+        return [found.get((row["run_id"],), nothing) for row in rows]
+
+    def median_run(self, column: str) -> Row:
+        rows = self.runs[column]
+        return rows[np.argsort(costs(rows, self.headline), kind="stable")[len(rows) // 2]]
+
+    def curve_scorer(self) -> Scorer:
+        """A curve takes many hypervolumes, and needs few digits."""
+        points = max(row["points"] for rows in self.runs.values() for row in rows)
+        is_slow = len(self.scorer.signs) > 5 or (len(self.scorer.signs) > 3 and points > 500)
+        return replace(self.scorer, samples=_SAMPLES_A_CURVE) if is_slow else self.scorer
+
+    def progress(self, column: str) -> dict[int, list[float]]:
+        """The headline metric of the first runs that kept a history, by evaluations."""
+        rows, keys = self.runs[column][:MOST_CURVES], ["run_id", "evaluations"]
+        history = read(
+            self.store, "history", [*keys, "F", "violation"], [r["run_id"] for r in rows]
         )
-        return sorted(best[:most], key=natural)
-
-    def median_fronts(self, names: list[str]) -> list[tuple[Row, Array]]:
-        middle = []
-        for rows in (self.runs[name] for name in names):
-            middle.append(
-                rows[np.argsort(costs(rows, self.headline), kind="stable")[len(rows) // 2]]
-            )
-        found, nothing = stored_fronts(self.store, middle), np.zeros((0, len(self.scorer.signs)))
-        return [(row, found.get((row["run_id"],), nothing)) for row in middle]
-
-    def progress(self, name: str) -> dict[int, list[float]]:
-        """The headline metric of a configuration's runs, by evaluations."""
-        ids = [row["run_id"] for row in self.runs[name][:_MOST_CURVES]]
-        keys = ["run_id", "evaluations"]
-        sets = point_sets(read(self.store, "history", [*keys, "F", "violation"], ids), *keys)
-        moments = sorted({evaluations for _, evaluations in sets})
-        # An approximate hypervolume is slow, and a curve needs few points anyway.
-        most = 8 if self.scorer.approximate and self.headline == "hypervolume" else 60
-        values: dict[int, list[float]] = {
-            m: [] for m in moments[:: max(1, len(moments) // most)] + moments[-1:]
-        }
-        for (_, evaluations), F in sets.items():
-            if evaluations in values:
-                value = self.scorer.measure(self.headline, F)
-                values[evaluations].append(np.inf if value is None else value)
+        sets = point_sets(history, *keys)
+        kept = {run_id for run_id, _ in sets}
+        # Release 0.1 left out the last generation, unless the interval ended there.
+        cut = [
+            r for r in rows if r["run_id"] in kept and (r["run_id"], r["evaluations"]) not in sets
+        ]
+        sets |= {(r["run_id"], r["evaluations"]): F for r, F in zip(cut, self.fronts(cut))}
+        moments, scorer = sorted({evaluations for _, evaluations in sets}), self.curve_scorer()
+        step = -(-len(moments) // (20 if scorer.approximate else 60)) or 1
+        values: dict[int, list[float]] = {m: [] for m in moments[::step] + moments[-1:]}
+        chosen = [key for key in sets if key[1] in values]
+        for key, value in zip(chosen, _measured(scorer, self.headline, [sets[k] for k in chosen])):
+            values[key[1]].append(np.inf if value is None else value)
         return values
-
-
-def stored_fronts(store: Store, rows: list[Row]) -> dict[tuple[Any, ...], Array]:
-    ids = [row["run_id"] for row in rows]
-    return point_sets(read(store, "fronts", ["run_id", "F", "violation"], ids), "run_id")
-
-
-def _versions_apart(rows: list[Row]) -> list[Row]:
-    """Where a user's algorithm has run in several versions, each is a configuration of its own."""
-    code = {text: json.loads(text).get(CODE) for text in {row["settings"] for row in rows}}
-    versions = Counter(
-        name for name, _ in {(row["algorithm"], code[row["settings"]]) for row in rows}
-    )
-    for row in rows:
-        if versions[row["algorithm"]] > 1 and code[row["settings"]]:
-            row["configuration"] += f", version {code[row['settings']][:6]}"
-    return rows
-
-
-def cases_of(store: Store) -> list[Case]:
-    by_problem = defaultdict(list)
-    for row in _versions_apart(store.runs.to_pylist()):
-        by_problem[row["problem"], row["problem_id"]].append(row)
-    versions = Counter(label for label, _ in by_problem)
-    several_budgets = len(store.runs["budget"].unique()) > 1
-    cases = []
-    for (label, identity), rows in by_problem.items():
-        scorer = share_reference_point(rows, lambda rows=rows: stored_fronts(store, rows))
-        by_budget: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
-        for row in rows:
-            by_budget[row["budget"]][row["configuration"]].append(row)
-        for budget, runs in by_budget.items():
-            title = f"{label}, version {identity[:6]}" if versions[label] > 1 else label
-            cases.append(
-                Case(
-                    f"{title}, {budget}" if several_budgets else title,
-                    budget,
-                    scorer,
-                    dict(runs),
-                    store,
-                )
-            )
-    return sorted(cases, key=lambda case: natural(case.title))

@@ -222,7 +222,7 @@ def reproduce(seeds: int | None, backend: str | None) -> Reproduction:
                         SIZES,
                         values,
                         ".-" if i != 2 else ".--",
-                        color=plots.colour(i),
+                        color=plots.pen(i).colour,
                         label=method,
                     )
             column[0].plot(

@@ -7,6 +7,7 @@ from ... import metrics
 from ..._algorithms.nrsga import NRSGA
 from ..._algorithms.nsga2 import NSGA2
 from ..._optimize.minimize import minimize
+from ..._plots.fronts import Layer, draw
 from ..._problems import get_problem
 from ..._progress import progress_bar
 from . import Reproduction, Table, mean_and_deviation
@@ -49,7 +50,7 @@ def reproduce(seeds: int | None, backend: str | None) -> Reproduction:
                     text for theirs, own in zip(printed[j], ours) for text in (f"{theirs:g}", own)
                 ]
                 rows.append([name, algorithm.name, *paired, igd])
-                axes = plots.draw_front(drawn, cells[2 * i + j], runs[0].F, front, plots.colour(j))
+                axes = draw(drawn, cells[2 * i + j], [Layer(front), Layer(runs[0].F, plots.pen(j))])
                 axes.set_title(f"{algorithm.name} on {name}")
                 advanced(1)
         drawn.suptitle("Seed 0 over the true front, in grey")

@@ -13,6 +13,7 @@ from ..._algorithms.smopso import SMOPSO
 from ..._checks import Array
 from ..._ops.sorting.rank import in_first_front
 from ..._optimize.minimize import minimize
+from ..._plots.fronts import Layer, draw
 from ..._problems import get_problem
 from ..._progress import progress_bar
 from . import Reproduction, Table, mean_and_deviation
@@ -94,7 +95,7 @@ def reproduce(seeds: int | None, backend: str | None) -> Reproduction:
                 rows.append(
                     [name, algorithm.name, f"{setup.gd[j]:g}", gd, f"{setup.spacing[j]:g}", spacing]
                 )
-                axes = plots.draw_front(drawn, cells[i, j], runs[0].F, front, plots.colour(j))
+                axes = draw(drawn, cells[i, j], [Layer(front), Layer(runs[0].F, plots.pen(j))])
                 axes.set_title(f"{algorithm.name} on {name}")
                 advanced(setup.evaluations)
         drawn.suptitle("Seed 0 over the enumerated front, in grey")

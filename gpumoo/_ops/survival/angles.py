@@ -69,19 +69,20 @@ def keep_by_angle(
 
 
 @op(
-    _TIME | {"F": "f8 h obj", "original": "f8 h obj", "directions": "f8 h obj"},
+    _TIME | {"F": "f8 h obj", "ranks": "i4 h", "original": "f8 h obj", "directions": "f8 h obj"},
     scratch=lambda s: 8 * s.obj,
     split="h",
 )
 def adapt_directions(
-    rng: Array, planned: Array, F: Array, original: Array, directions: Array
+    rng: Array, planned: Array, F: Array, ranks: Array, original: Array, directions: Array
 ) -> None:
-    """After each tenth of the budget, stretches the original directions by the ranges of F."""
+    """After each tenth of the budget, stretches the original directions by the ranges of the first
+    front. Dominated points may hold a penalty of any size."""
     now, before = (
         lesser(10.0, np.floor(10 * (rng[:, 1] - back) / greater(planned - 1, 1.0)))
         for back in (0.0, 1.0)
     )
-    low, high = finite_extent(0.5 * F, axis=1)
+    low, high = finite_extent(np.where(ranks[..., None], np.inf, 0.5 * F), axis=1)
     ranges = greater(0.0, high - low)
     stretched = original * greater(1e-64, ranges / ranges.max(2, keepdims=True))
     unit = stretched / np.sqrt(ordered_sum(squared(stretched)))[..., None]

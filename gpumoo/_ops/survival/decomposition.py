@@ -21,14 +21,15 @@ def neighbour_mating(rng: Array, neighbours: Array, probability: Array, parents:
 
 
 @op(
-    {"children": "points n", "suppliers": "i4 n s", "weights": "f8 n obj", "ideal": "f8 obj"}
-    | {"pbi": "int", "theta": "f8", "population": "points n"},
+    {"children": "points n", "suppliers": "i4 n s", "F": "f8 pool obj", "weights": "f8 n obj"}
+    | {"ideal": "f8 obj", "pbi": "int", "theta": "f8", "population": "points n"},
     work=lambda s: 8 * s.n * s.s * s.obj + s.n * s.var,
     split="n",
 )
 def update_subproblems(
     children: Points,
     suppliers: Array,
+    F: Array,
     weights: Array,
     ideal: Array,
     pbi: int,
@@ -36,20 +37,21 @@ def update_subproblems(
     population: Points,
 ) -> None:
     """Each subproblem takes the best of its member and its suppliers' children: by violation,
-    then by Tchebycheff or PBI cost. A row of `suppliers` is padded with -1."""
+    then by Tchebycheff or PBI cost. The costs are those of F, which has the members and then the
+    children. A row of `suppliers` is padded with -1."""
 
-    def cost(F: Array) -> Array:
-        offset = F - ideal[:, None]
+    def cost(rows: Array) -> Array:
+        offset = F[:, rows] - ideal[:, None]
         if not pbi:
             return np.fmax.reduce(weights * np.abs(offset), axis=2, initial=0.0)
         along = ordered_sum(offset * weights)
         across = ordered_sum(squared(offset - along[..., None] * weights))
         return lesser(np.inf, along + theta[:, None] * np.sqrt(across))
 
-    least_violation, least_cost = population.violation.copy(), cost(population.F)
+    least_violation, least_cost = population.violation.copy(), cost(np.arange(population.size))
     winner = np.full(least_cost.shape, -1)
     for child in suppliers[0].T:
-        violation, value = children.violation[:, child], cost(children.F[:, child])
+        violation, value = children.violation[:, child], cost(population.size + child)
         better = (violation < least_violation) | (
             (violation == least_violation) & (value < least_cost)
         )

@@ -1,4 +1,4 @@
-"""NSGA-III's scale for each objective."""
+"""A scale for each objective, as NSGA-III finds it."""
 
 from typing import Any
 
@@ -28,10 +28,10 @@ def _from_a_shortlist(new: Any, F: Any, violation: Any, ranks: Any, *state: Any)
 def normalise(
     F: Array, violation: Array, ranks: Array, ideal: Array, extremes: Array, scale: Array
 ) -> None:
-    """The intercepts of the hyperplane through the extreme points, at most the pool's range.
+    """The intercepts of the hyperplane through the extreme points, within their reach or the front's.
 
-    If they are not all positive and finite, the first front's range serves; where that is
-    negligible, the pool's; and where that is zero, 1. A scale of 0 means none yet.
+    If they are not all positive and finite, the first front's range serves. Only where that is zero
+    do dominated points count, as they may hold a penalty of any size. A scale of 0 means none yet.
     """
     usable = is_usable(F, violation)
     runs = usable.any(1)
@@ -46,8 +46,9 @@ def normalise(
     )
     worst = F.max(1, where=usable[..., None], initial=-np.inf)
     worst_in_front = F.max(1, where=(usable & (ranks == 0))[..., None], initial=-np.inf)
-    pool_range, front_range = np.where(worst > ideal, worst - ideal, 1.0), worst_in_front - ideal
-    previous = np.where(scale[runs] == 0, pool_range, scale[runs])
+    worst = np.where(worst_in_front > ideal, worst_in_front, worst)
+    ranges = np.where(worst > ideal, worst - ideal, 1.0)
+    previous = np.where(scale[runs] == 0, ranges, scale[runs])
 
     contends = np.pad(usable, ((0, 0), (0, 1)), constant_values=True)
     for axis in range(F.shape[2]):
@@ -60,9 +61,17 @@ def normalise(
         holders[:, axis] = take_rows(contenders, ((achievement == best) & contends).argmax(1))
 
     intercepts = 1.0 / solve_for_ones(holders - ideal[:, None])
-    sound = (np.isfinite(intercepts) & (intercepts > _TINY * pool_range)).all(1, keepdims=True)
-    fallback = np.where(front_range > _TINY * pool_range, front_range, pool_range)
-    extremes[runs], scale[runs] = holders, np.where(sound, lesser(intercepts, pool_range), fallback)
+    sound = (np.isfinite(intercepts) & (intercepts > _TINY * ranges)).all(1, keepdims=True)
+    # A user's directions may hold the front to one end, and the extremes remember the others.
+    reach = greater(ranges, holders.diagonal(0, 1, 2) - ideal)
+    extremes[runs], scale[runs] = holders, np.where(sound, lesser(intercepts, reach), ranges)
+
+
+@op({"F": "f8 n obj", "ideal": "f8 obj", "scale": "f8 obj", "scaled": "f8 n obj"}, split="n")
+def rescale(F: Array, ideal: Array, scale: Array, scaled: Array) -> None:
+    """From the ideal point and in units of the scale, once there is one."""
+    is_known = np.isfinite(F) & ((scale > 0) & np.isfinite(scale))[:, None]
+    scaled[...] = np.where(is_known, (F - ideal[:, None]) / scale[:, None], F)
 
 
 def solve_for_ones(matrices: Array) -> Array:

@@ -3,15 +3,16 @@
 import numpy as np
 
 from ..numerics.common import Array, by_variables, clamp, op, take_rows
-from ..numerics.random import GOLDEN, below, draw, scramble
+from ..numerics.kinds import CHOICE, DOMAIN, REAL, another_value, nearest_allowed
+from ..numerics.random import GOLDEN, below, draw, scramble, uniform
 
 _DONORS, _CROSSING = 18, 19
 
 
 @op(
     {"rng": "rng", "X": "f8 n var", "targets": "i4 k", "donors": "i4 k? 2"}
-    | {"lower": "f8 var", "upper": "f8 var", "scale": "f8", "crossover": "f8"}
-    | {"children": "f8 k var"},
+    | DOMAIN
+    | {"scale": "f8", "crossover": "f8", "children": "f8 k var"},
     scratch=lambda s: 16 * s.share,
     work=lambda s: 16 * s.k * s.var,
     split="k",
@@ -24,13 +25,18 @@ def differential(
     donors: Array,
     lower: Array,
     upper: Array,
+    kinds: Array,
     scale: Array,
     crossover: Array,
     children: Array,
 ) -> None:
     """A child is its target, but takes a + scale (b - c) in one variable and, with probability
     `crossover`, in each other. The donors are b and c, with the target as a. Without donors, a, b
-    and c are three different members other than the target."""
+    and c are three different members other than the target.
+
+    A whole number rounds up or down by chance, so that half steps favour neither way. A choice is
+    that of a, or where b and c differ, with probability `scale` any other.
+    """
     _, count, n_var = children.shape
     words = draw(rng, _DONORS, count)
     rows = [np.broadcast_to(targets, words[0].shape)]
@@ -41,11 +47,17 @@ def differential(
         for taken in np.sort(rows, axis=0):
             pick += pick >= taken
         rows.append(pick)
-    target, base, plus, minus = (take_rows(X, chosen) for chosen in rows)
+    target, base, plus, minus = (take_rows(X, own) for own in rows)
     first_salt, second_salt = draw(rng, _CROSSING, 1)[:2, :, :, None]
     cells = np.arange(count * n_var, dtype=np.uint32).reshape(count, n_var)
-    chance = scramble((cells ^ first_salt) * GOLDEN + second_salt) >> 2
-    crosses = chance < (crossover * 2.0**30).astype(np.uint32)[:, None, None]
+    word = scramble((cells ^ first_salt) * GOLDEN + second_salt)
+    crosses = word >> 2 < (crossover * 2.0**30).astype(np.uint32)[:, None, None]
     crosses |= np.arange(n_var) == below(words[3], n_var)[..., None]
     trial = clamp(base + scale[:, None, None] * (plus - minus), lower, upper)
+    if kinds.size:
+        u = uniform(word := scramble(word + GOLDEN))
+        other = another_value(base, uniform(scramble(word + GOLDEN)), lower, upper)
+        chosen = np.where((plus == minus) | (u >= scale[:, None, None]), base, other)
+        whole = nearest_allowed(trial + (u - 0.5), lower, upper)
+        trial = np.where(kinds == REAL, trial, np.where(kinds == CHOICE, chosen, whole))
     children[...] = np.where(crosses, trial, target)

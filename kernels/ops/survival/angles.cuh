@@ -50,14 +50,16 @@ INLINE void keep_by_angle(Team& team, Rng clock, double planned, double alpha, P
 KERNEL(keep_by_angle)
 
 INLINE void adapt_directions(Team& team, Rng clock, double planned, Matrix<const double> F,
-                             Matrix<const double> original, Matrix<double> directions) {
+                             Vector<const int> ranks, Matrix<const double> original,
+                             Matrix<double> directions) {
   const auto tenths = [&](double step) {
     return lesser(10.0, floor(10 * step / greater(planned - 1, 1.0)));
   };
   if (tenths(double(clock.step)) == tenths(double(clock.step) - 1)) return;
   double* ranges = team.take<double>(F.cols);
   ROLLED for (int m = 0; m < F.cols; ++m) {
-    const Extent extent = finite_extent(team, F.rows, [&](int i) { return 0.5 * F[i][m]; });
+    const Extent extent =
+        finite_extent(team, F.rows, [&](int i) { return ranks[i] ? infinity() : 0.5 * F[i][m]; });
     team.once([&] { ranges[m] = greater(0.0, extent.high - extent.low); });
   }
   const double widest = most(team, F.cols, [&](int m) { return ranges[m]; });

@@ -46,8 +46,9 @@ template <class Count> INLINE bool surely_no_better(const double* f, const doubl
 }
 
 INLINE void update_subproblems(Team& team, Points children, Matrix<const int> suppliers,
-                               Matrix<const double> weights, Vector<const double> ideal, int pbi,
-                               double theta, Points population) {
+                               Matrix<const double> F, Matrix<const double> weights,
+                               Vector<const double> ideal, int pbi, double theta,
+                               Points population) {
   unrolled(ideal.size, [&](auto objectives) {
     each_shared(team, population.size(), [&](int j) {
       const double* own_weights = weights[j];
@@ -56,11 +57,11 @@ INLINE void update_subproblems(Team& team, Points children, Matrix<const int> su
         return pbi ? boundary_intersection(f, ideal.data, own_weights, theta, objectives)
                    : tchebycheff(f, ideal.data, own_weights, objectives);
       };
-      double least_violation = population.violation[j], least_cost = cost(population.F[j]);
+      double least_violation = population.violation[j], least_cost = cost(F[j]);
       int winner = -1;
       ROLLED for (int k = 0; k < suppliers.cols && own_suppliers[k] >= 0; ++k) {
         const int child = own_suppliers[k];
-        const double *f = children.F.data + child * objectives,
+        const double *f = F.data + (population.size() + child) * objectives,
                      violation = children.violation[child];
         if (pbi && violation >= least_violation &&
             surely_no_better(f, ideal.data, own_weights, theta, least_cost, objectives))

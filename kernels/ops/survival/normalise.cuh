@@ -68,7 +68,7 @@ INLINE void normalise(Team& team, Matrix<const double> F, Vector<const double> v
                       Vector<double> scale) {
   constexpr double TINY = 1e-6;
   const int M = F.cols;
-  double* pool_range = team.take<double>(M);
+  double* range = team.take<double>(M);
   double* achievements = team.take<double>(F.rows);
   const Matrix<double> plane{team.take<double>(M * (M + 1)), M, M + 1};
   const Contenders pool(team, F, violation);
@@ -77,10 +77,11 @@ INLINE void normalise(Team& team, Matrix<const double> F, Vector<const double> v
     return most(team, pool.count, [&](int k) { return counts(k) ? pool.at(k)[m] : ideal[m]; });
   };
   ROLLED for (int m = 0; m < M; ++m) {
-    const double worst = worst_of(m, [](int) { return true; });
+    double worst = worst_of(m, [&](int k) { return ranks[pool.rows[k]] == 0; });
+    if (worst <= ideal[m]) worst = worst_of(m, [](int) { return true; });
     team.once([&] {
-      pool_range[m] = worst > ideal[m] ? worst - ideal[m] : 1.0;
-      if (scale[m] == 0) scale[m] = pool_range[m];
+      range[m] = worst > ideal[m] ? worst - ideal[m] : 1.0;
+      if (scale[m] == 0) scale[m] = range[m];
     });
   }
 
@@ -105,13 +106,20 @@ INLINE void normalise(Team& team, Matrix<const double> F, Vector<const double> v
     solve_for_ones(plane);
   });
   const auto intercept = [&](int m) { return 1.0 / plane[m][M]; };
-  if (!team.any(M, [&](int m) {
-        return !(is_finite(intercept(m)) & (intercept(m) > TINY * pool_range[m]));
-      }))
-    return team.each(M, [&](int m) { scale[m] = lesser(intercept(m), pool_range[m]); });
-  ROLLED for (int m = 0; m < M; ++m) {
-    const double range = worst_of(m, [&](int k) { return ranks[pool.rows[k]] == 0; }) - ideal[m];
-    team.once([&] { scale[m] = range > TINY * pool_range[m] ? range : pool_range[m]; });
-  }
+  const bool unsound = team.any(
+      M, [&](int m) { return !(is_finite(intercept(m)) & (intercept(m) > TINY * range[m])); });
+  team.each(M, [&](int m) {
+    const double reach = greater(range[m], extremes[m][m] - ideal[m]);
+    scale[m] = unsound ? range[m] : lesser(intercept(m), reach);
+  });
 }
 KERNEL(normalise)
+
+INLINE void rescale(Team& team, Matrix<const double> F, Vector<const double> ideal,
+                    Vector<const double> scale, Matrix<double> scaled) {
+  each_shared(team, F.rows, F.cols, [&](int i, int m) {
+    const bool is_known = is_finite(F[i][m]) & (scale[m] > 0) & is_finite(scale[m]);
+    scaled[i][m] = is_known ? (F[i][m] - ideal[m]) / scale[m] : F[i][m];
+  });
+}
+KERNEL(rescale)

@@ -1,9 +1,11 @@
 #pragma once
 #include "../../core/dominance.cuh"
+#include "../numerics/kinds.cuh"
 
 INLINE void fly(Team& team, Rng rng, Vector<const double> lower, Vector<const double> upper,
-                double probability, double inertia, double c1, double c2, Points archive,
-                Matrix<const double> best, Matrix<double> velocity, Matrix<double> X) {
+                Vector<const u8> kinds, double probability, double inertia, double c1, double c2,
+                Points archive, Matrix<const double> best, Matrix<double> velocity,
+                Matrix<double> X) {
   constexpr u32 LEADER = 9, PULL = 10, REDRAW = 11;
   int* held = team.take<int>(archive.size());
   const int count = team.compact(
@@ -12,15 +14,21 @@ INLINE void fly(Team& team, Rng rng, Vector<const double> lower, Vector<const do
   each_shared(team, X.rows, X.cols, [&](int i, int v) {
     const Words words = rng.draw(PULL, i * X.cols + v);
     const double x = X[i][v], guide = count ? archive.X[leader][v] : x;
-    velocity[i][v] = inertia * velocity[i][v] + c1 * uniform(words.a) * (best[i][v] - x) +
-                     c2 * uniform(words.b) * (guide - x);
+    const double to_best = c1 * uniform(words.a), to_guide = c2 * uniform(words.b);
+    velocity[i][v] = inertia * velocity[i][v] + to_best * (best[i][v] - x) + to_guide * (guide - x);
     X[i][v] = clamp(x + velocity[i][v], lower[v], upper[v]);
+    if (kinds.size == 0 || kinds[v] != CHOICE) return;
+    const double lot = uniform(words.c) * (inertia + to_best + to_guide);
+    X[i][v] = lot <= inertia ? x : lot <= inertia + to_best ? best[i][v] : guide;
   });
   each_shared(team, X.rows, [&](int i) {
     const Words words = rng.draw(REDRAW, i);
+    if (uniform(words.a) >= probability) return;
     const int v = below(words.b, X.cols);
-    if (uniform(words.a) < probability)
-      X[i][v] = lesser(lower[v] + fine_uniform(words.c, words.d) * (upper[v] - lower[v]), upper[v]);
+    const double u = fine_uniform(words.c, words.d), bottom = lower[v], top = upper[v];
+    X[i][v] = kinds.size && kinds[v] != REAL
+                  ? another_value(nearest_allowed(X[i][v], bottom, top), u, bottom, top)
+                  : lesser(bottom + u * (top - bottom), top);
   });
 }
 KERNEL(fly)
