@@ -107,7 +107,7 @@ def draw(times):
                 places + 0.4 * k - 0.2,
                 ratios[:, k],
                 0.4,
-                color=plots.colour(5 - 5 * k),
+                color=plots.pen(5 - 5 * k).colour,
                 label=label,
             )
         axes.axvline(1, color="black", linewidth=0.8)

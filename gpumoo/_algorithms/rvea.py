@@ -45,6 +45,11 @@ class _AngleSearch(GeneticSearch):
         self.original = batch.constant(unit_length(directions))
         self.directions = batch.array("directions", directions.shape)
         self.occupied = batch.array("occupied", (self.size,))  # at first none, so all may breed
+        # Where a user's directions leave out an axis, the population's own corner and ranges say
+        # nothing of the front's. The best values ever seen then serve, and nothing is stretched.
+        self.adapts = settings.directions is None or bool((directions.max(0) == 1).all())
+        shape = (batch.n_obj,)
+        self.ideal = batch.temporary(shape) if self.adapts else batch.unreached("ideal", shape)
 
     def begin(self) -> Calls:
         yield copy(self.original, self.directions)
@@ -55,18 +60,20 @@ class _AngleSearch(GeneticSearch):
 
     def select(self) -> Calls:
         batch, pool, directions = self.batch, self.pool, self.directions
-        ideal, chords = batch.temporary((batch.n_obj,)), batch.temporary((self.size,))
+        ideal, chords = self.ideal, batch.temporary((self.size,))
         niche, across = batch.temporary((pool.size,), np.int32), batch.temporary((pool.size,))
         kept = Points(*(batch.temporary(part.shape[1:]) for part in self.population))
         time, ones = (batch.rng, batch.plan), np.ones(batch.n_obj)
 
-        yield copy(batch.constant(np.inf * ones[None]), ideal.reshape(-1, 1, batch.n_obj))
+        if self.adapts:
+            yield copy(batch.constant(np.inf * ones[None]), ideal.reshape(-1, 1, batch.n_obj))
         yield update_ideal(pool.F, batch.constant(np.zeros(pool.size)), ideal)
         yield associate(pool.F, ideal, batch.constant(ones), directions, niche, across)
         yield nearest(directions, directions, EUCLIDEAN, 1, chords)
         places = niche, across, chords, self.occupied
         yield keep_by_angle(*time, batch.setting("alpha"), pool, ideal, *places, kept)
         yield gather(self.every_member(), kept, self.population)
-        ranks = batch.temporary((self.size,), np.int32)
-        yield rank(kept.F, batch.constant(np.zeros(0)), 1, ranks)
-        yield adapt_directions(*time, kept.F, ranks, self.original, directions)
+        if self.adapts:
+            ranks = batch.temporary((self.size,), np.int32)
+            yield rank(kept.F, batch.constant(np.zeros(0)), 1, ranks)
+            yield adapt_directions(*time, kept.F, ranks, self.original, directions)

@@ -71,7 +71,7 @@ def png(drawn: Figure) -> bytes:
 
 def png_and_pdf(drawn: Figure) -> tuple[bytes, bytes]:
     picture, buffer = png(drawn), io.BytesIO()
-    drawn.set_layout_engine("none")  # it is laid out by now
+    drawn.set_layout_engine(None)  # it is laid out by now
     drawn.savefig(buffer, format="pdf", metadata=dict.fromkeys(("Creator", "CreationDate")))
     return picture, buffer.getvalue()
 

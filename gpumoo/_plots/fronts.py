@@ -64,20 +64,39 @@ def draw(
 
 def _as_points(axes: Any, layers: Sequence[Layer], names: Sequence[str], view: View) -> None:
     is_solid = len(names) == 3
-    for F, (colour, marker, _), size, _, labels in layers:
+    for F, (colour, marker, _), size, _, _ in layers:
         shown = _thinned(F[is_within(F, view)], _MOST_DOTS)
         flat = {"depthshade": False} if is_solid else {}
         axes.scatter(*shown.T, s=size, color=colour, marker=marker, linewidths=0, **flat)
-        for point, label in _spaced(F, labels, (F - view[0]) / (view[1] - view[0])):
-            axes.text(*point, f" {label}", fontsize=7.5, color=INK, va="bottom", **_HALO)
+    F, labels = _labelled(layers)
+    for point, label in _spaced(F, labels, (F - view[0]) / (view[1] - view[0])):
+        axes.text(*point, f" {label}", fontsize=7.5, color=INK, va="bottom", **_HALO)
     for letter, name, low, high in zip("xyz", names, *view):
-        getattr(axes, f"set_{letter}label")(wrapped(name, 40), labelpad=-2 if is_solid else 3)
+        getattr(axes, f"set_{letter}label")(
+            wrapped(name, 40), labelpad=-2 if is_solid and _inches(axes) < 4 else 5
+        )
         getattr(axes, f"set_{letter}lim")(low, high)
         getattr(axes, f"{letter}axis").set_major_locator(MaxNLocator(4 if is_solid else 5))
     if is_solid:
         axes.view_init(24, 45)
         axes.set_box_aspect(None, zoom=0.86)
         axes.tick_params(pad=-1, labelsize=7.5)
+
+
+def _inches(axes: Any) -> float:
+    return axes.get_position(original=True).width * axes.figure.get_figwidth()
+
+
+def _labelled(layers: Sequence[Layer]) -> tuple[Array, list[str]]:
+    F = np.concatenate([layer.F[: len(layer.labels)] for layer in layers])
+    return F, [label for layer in layers for label in layer.labels]
+
+
+def _facing(F: Array, view: View) -> float:
+    """The azimuth of the corner from which a front shows its face, and not its edge."""
+    places = _thinned(((F - view[0]) / (view[1] - view[0]))[is_within(F, view)], _MOST_DOTS)
+    x, y, z = np.linalg.eigh(np.cov(places.T))[1][:, 0] if len(places) > 3 else np.ones(3)
+    return 45 + 90 * (np.degrees(np.arctan2(y * np.sign(z), x * np.sign(z))) // 90)
 
 
 def _spaced(F: Array, labels: Sequence[str], places: Array) -> list[tuple[Array, str]]:
@@ -94,15 +113,17 @@ def _as_lines(axes: Any, layers: Sequence[Layer], names: Sequence[str], view: Vi
     """Each axis has its own scale, and shows its own values."""
     (low, high), n_obj = view, len(names)
     x = np.arange(n_obj) if n_obj > 1 else np.array([-0.15, 0.15])
-    for F, (colour, _, dashes), size, _, labels in layers:
+    for F, (colour, _, dashes), size, _, _ in layers:
         heights = (F - low) / (high - low)
         shown = _thinned(heights[np.isfinite(heights).all(1)].clip(-9, 9), _MOST_LINES)
         lines = list(np.stack(np.broadcast_arrays(x, shown), axis=2))
         look: Any = {"linewidths": size**0.5 / 4, "alpha": 0.6 if len(lines) > 20 else 0.9}
         axes.add_collection(LineCollection(lines, colors=colour, linestyles=[dashes], **look))
-        for height, label in _spaced(heights, labels, heights[:, -1:]):
-            axes.text(x[-1], height[-1], f"  {label}", fontsize=7.5, color=INK, va="center")
-    is_narrow = axes.get_position().width * axes.figure.get_figwidth() < 0.5 * n_obj
+    F, labels = _labelled(layers)
+    heights = (F - low) / (high - low)
+    for height, label in _spaced(heights, labels, heights[:, -1:]):
+        axes.text(x[-1], height[-1], f"  {label}", fontsize=7.5, color=INK, va="center")
+    is_narrow = _inches(axes) < 0.6 * n_obj
     named = range(0, n_obj, -(-n_obj // (5 if is_narrow else _MOST_AXES_NAMED)))
     axes.vlines(range(n_obj), 0, 1, color="#7a828c", linewidth=0.7)
     for m in named:
@@ -110,7 +131,7 @@ def _as_lines(axes: Any, layers: Sequence[Layer], names: Sequence[str], view: Vi
             if 0 <= (height := (value - low[m]) / (high[m] - low[m])) <= 1:
                 look = {"fontsize": 7, "ha": "right", "va": "center", "color": INK, **_HALO}
                 axes.text(m, height, f"{value + 0.0:.10g}\N{EN DASH}", **look)
-    axes.set_xticks(named, [wrapped(names[m], 12) for m in named], fontsize=7.5)
+    axes.set_xticks(named, [wrapped(names[m], 7 if is_narrow else 12) for m in named], fontsize=7.5)
     axes.set(xlim=(-0.08 * n_obj - 0.2, n_obj - 0.8), ylim=(-0.02, 1.02), yticks=[])
     axes.spines[:].set_visible(False)
 
@@ -120,6 +141,8 @@ def picture(layers: Sequence[Layer], names: Sequence[str], title: str, view: Any
     with figure(min(14, max(7, 0.9 * len(names))), 5) as drawn:
         axes = draw(drawn, drawn.add_gridspec()[0], layers, names, view)
         axes.set_title(one_line(title))
+        if len(names) == 3:
+            axes.view_init(24, _facing(layers[-1].F, view or view_of([own.F for own in layers])))
         if len(names) == 2:
             axes.grid(color=GRID)
             axes.set_axisbelow(True)

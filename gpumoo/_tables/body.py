@@ -17,7 +17,7 @@ from .layout import Layout, find_layout
 from .records import WHITESPACE, Record, find_delimiter, pads_quotes, records, sample_of
 from .sheet import Sheet, default_names, numbered_sets
 from .spelling import is_number
-from .typed import to_numpy
+from .typed import first_bytes, to_numpy
 
 _CELLS_AT_ONCE = 2**18
 
@@ -70,7 +70,8 @@ def _parse(data: bytes, source: str, header: bool | None, delimiter: str) -> She
 
 
 def _is_empty(column: Any) -> Array:
-    return to_numpy(pc.equal(pc.binary_length(column), 0))
+    parts = (pc.binary_length(chunk).to_numpy() == 0 for chunk in column.chunks)
+    return np.concatenate([np.zeros(0, bool), *parts])
 
 
 def _read_by_arrow(data: bytes, layout: Layout, sheet: Sheet) -> Sheet | None:
@@ -79,29 +80,38 @@ def _read_by_arrow(data: bytes, layout: Layout, sheet: Sheet) -> Sheet | None:
     start = max(
         (end.end() for end in itertools.islice(line_ends, layout.last_line_above)), default=0
     )
-    if not sheet.delimiter.isascii() or pads_quotes(data) or layout.width > 1000:
+    if not sheet.delimiter.isascii() or pads_quotes(data) or layout.width > 255:
         return None
     names = default_names(layout.width)
     try:
-        columns = pyarrow.csv.read_csv(
+        reader = pyarrow.csv.open_csv(
             pa.BufferReader(pa.py_buffer(data)[start:]),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=len(data) > 2**22),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**19),
             pyarrow.csv.ParseOptions(delimiter=sheet.delimiter, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
                 check_utf8=False, column_types=dict.fromkeys(names, pa.string())
             ),
-        ).columns
+        )
+        # Copies take just the room that they need, and the parser can use its own again.
+        chunks = [[pa.concat_arrays([column]) for column in batch.columns] for batch in reader]
     except pa.ArrowInvalid:
         return None
+    columns = [pa.chunked_array([own[c] for own in chunks], pa.string()) for c in range(len(names))]
+    del reader
+    pa.default_memory_pool().release_unused()
     rows, last_line = len(columns[0]), data[data.rfind(b"\n", 0, -1) + 1 :]
     if rows != data.count(b"\n", start) + (not data.endswith(b"\n")) or last_line.count(b'"') % 2:
         return None
-    if pc.any(pc.match_substring_regex(columns[0], r"^(\s+$|\s*[#%/])")).as_py():
+    may_have_comments = first_bytes(columns[0]) & set(b" \t#%/")
+    if (
+        may_have_comments
+        and pc.any(pc.match_substring_regex(columns[0], r"^(\s+$|\s*[#%/])")).as_py()
+    ):
         return None
-    empties = sum(_is_empty(column).astype(np.int16) for column in columns)
+    empties = sum(map(_is_empty, columns), np.zeros(rows, np.uint8))
     is_blank: Any = empties == layout.width
     if sheet.delimiter == WHITESPACE and (
-        np.any(empties * ~is_blank) or re.search(rb"[\t#]", data[start:])
+        np.any(empties * ~is_blank) or max(data.find(b"\t", start), data.find(b"#", start)) >= 0
     ):
         return None
     lines = range(layout.last_line_above + 1, layout.last_line_above + 1 + rows)

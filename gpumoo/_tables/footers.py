@@ -129,7 +129,8 @@ def without_footers(sheet: Sheet, misfits: Container[int]) -> Sheet:
     if len(sheet) < 2:
         return sheet
     tail = _Tail(sheet, misfits)
-    is_kept = np.arange(len(sheet), dtype=np.int32) < (end := _where_the_body_ends(tail))
+    is_kept = np.ones(len(sheet), bool)
+    is_kept[(end := _where_the_body_ends(tail)) :] = False
     spelt = [
         case(total) + end
         for total in _TOTALS

@@ -13,13 +13,14 @@ import pyarrow.compute as pc
 from .._checks import Array
 from .sheet import Sheet
 from .spelling import CURRENCY, DIGITS, MISSING, OTHER_MARK, QUANTITY, SPACES, is_failure
-from .typed import Numbers, numbers_of, to_numpy
+from .typed import Numbers, first_bytes, numbers_of, to_numpy
 from .units import LIKE_A_DURATION, is_known_unit, seconds_in, sizes_of
 
 _MAY_BE_A_NUMBER = (
     rf"^\s*\(?[-+\x{{2212}}\x{{2013}}]? ?({CURRENCY})?[ (\xa0-]*([.,]?\d|(?i:inf)|\x{{221e}})"
     r"|^P\d*D?T\d"
 )
+_BEGIN_NO_NUMBER = set(b"abcdefghjlmnopqrstuvwxy_")
 _MOST_KINDS_OF_FAILURE = 3
 
 
@@ -50,6 +51,10 @@ class Cells:
             self.readable[mark] = _matches(self.digits, DIGITS[mark])
         return self.readable[mark]
 
+    def shows_decimals_early(self) -> bool:
+        first = self.digits.slice(0, 100)
+        return bool((_matches(first, DIGITS["."]) & ~_matches(first, DIGITS[","])).any())
+
     def demands(self, mark: str) -> Array:
         if self.digits is None or (self.values is not None and mark == ","):
             return np.zeros(len(self.is_number), bool)
@@ -67,7 +72,7 @@ def examine(column: Any, also_missing: Collection[str] = ()) -> Cells:
             column.slice(0, 100).cast(pa.float64())
             values = to_numpy(column.cast(pa.float64()))
             return Cells(~np.isnan(values), np.isnan(values), column, values=values)
-    if not pc.any(pc.match_substring_regex(column, _MAY_BE_A_NUMBER)).as_py():
+    if first_bytes(column) <= _BEGIN_NO_NUMBER or not _matches(column, _MAY_BE_A_NUMBER).any():
         return Cells(nothing := np.zeros(len(column), bool), nothing)
     text = pc.utf8_trim_whitespace(column.fill_null(""))
     blanks = pa.array([*MISSING, *(word.strip().lower() for word in also_missing)])
@@ -132,6 +137,8 @@ def has_odd_units(cells: Cells) -> bool:
 def decimal_mark(sheet: Sheet, column: int, cells: Cells, elsewhere: Any) -> str:
     """From the column's own cells, else from the marks that `elsewhere()` the table demands."""
     if cells.digits is None or (cells.values is not None and sheet.delimiter == ","):
+        return "."
+    if cells.values is not None and cells.shows_decimals_early():
         return "."
     points, commas = cells.demands("."), cells.demands(",")
     if points.any() and commas.any():

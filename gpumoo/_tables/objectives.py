@@ -1,6 +1,5 @@
 """Which columns are the objectives, and their values."""
 
-import functools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -66,12 +65,13 @@ class _Reader:
 
     def __init__(self, sheet: Sheet, wishes: Wishes) -> None:
         self.sheet, self.wishes = sheet, wishes
-        self.cells = functools.cache(self._cells)
-        self.demanded = functools.cache(self._demanded)
+        self._cells: dict[int, Cells] = {}
+        self._demanded: set[str] | None = None
 
-    def _cells(self, c: int) -> Cells | None:
-        column = self.sheet.columns[c]
-        return examine(column.cast(pa.string()), self.wishes.missing) if is_text(column) else None
+    def cells(self, c: int) -> Cells | None:
+        if c not in self._cells and is_text(column := self.sheet.columns[c]):
+            self._cells[c] = examine(column.cast(pa.string()), self.wishes.missing)
+        return self._cells.get(c)
 
     def is_numeric(self, c: int) -> bool:
         if (cells := self.cells(c)) is None:
@@ -80,12 +80,12 @@ class _Reader:
         is_clock = cells.digits is None and re.fullmatch(_TIME_OF_DAY, self.sheet.names[c])
         return bool(is_mostly and self.sheet.is_text and not is_clock)
 
-    def _demanded(self) -> set[str]:
+    def demanded(self) -> set[str]:
         """The decimal marks that some column's cells leave no doubt of."""
-        numeric = filter(
-            None, (self.cells(c) for c in range(len(self.sheet.names)) if self.is_numeric(c))
-        )
-        return {mark for cells in numeric for mark in ".," if cells.demands(mark).any()}
+        if self._demanded is None:
+            numeric = (self.cells(c) for c in range(len(self.sheet.names)) if self.is_numeric(c))
+            self._demanded = {m for own in numeric for m in ".," if own and own.demands(m).any()}
+        return self._demanded
 
     def numbers(self, c: int) -> Numbers:
         sheet = self.sheet
@@ -176,6 +176,8 @@ def choose_objectives(sheet: Sheet, wishes: Wishes) -> Objectives:
         cells = reader.cells(c)
         if cells and reader.is_numeric(c) and cells.digits is not None and not cells.is_word.any():
             sheet.decimal_commas |= set() if cells.demands(".").any() else {c}
+    del reader, numbers
+    pa.default_memory_pool().release_unused()
     order = magnitudes.copy() if exact else magnitudes
     for m, places in exact.items():
         order[:, m] = places

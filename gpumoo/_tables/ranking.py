@@ -55,7 +55,10 @@ def rank_rows(
         sheet.warn(
             f"{sheet.place(len(sheet) - 1)} holds the sums of the rows above, and is ranked too"
         )
-    columns = {name: pa.array(values, mask=is_empty) for name, values in added.items()}
+    columns = {
+        name: pa.array(values, mask=is_empty if len(rows) else None)
+        for name, values in added.items()
+    }
     return Ranking(columns, (added["rank"] == 0) & ~is_empty, groups)
 
 

@@ -72,7 +72,7 @@ def _digits(mark: str) -> str:
     grouped = f"[1-9][0-9]{{0,2}}({apart}[0-9]{{3}})+"
     grouped += "|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3}" * (mark == ".")  # as in India
     digits = f"(({grouped}|[0-9]+)([{mark}][0-9]*)?|[{mark}][0-9]+)"
-    return f"^({digits}([eEdD][-+\N{MINUS SIGN}]?[0-9]+)?|(?i:infinity|inf)|\N{INFINITY})$"
+    return f"^[-+]?({digits}([eEdD][-+\N{MINUS SIGN}]?[0-9]+)?|(?i:infinity|inf)|\N{INFINITY})$"
 
 
 #: The digits that each decimal mark can read.

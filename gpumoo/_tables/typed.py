@@ -39,6 +39,19 @@ def to_numpy(column: Any) -> Array:
     return column.to_numpy(zero_copy_only=False)
 
 
+def first_bytes(text: Any) -> set[int]:
+    """Those with which its cells may begin. This is far quicker than any pattern."""
+    counts = np.zeros(256, int)
+    for chunk in getattr(text, "chunks", [text]):
+        _, offsets, data = chunk.buffers()
+        starts = np.frombuffer(offsets or b"", np.int32)[chunk.offset : chunk.offset + len(chunk)]
+        if data:
+            counts += np.bincount(
+                np.frombuffer(data, np.uint8).take(starts, mode="clip"), minlength=256
+            )
+    return set(np.flatnonzero(counts).tolist())
+
+
 def numbers_of(column: Any) -> Numbers:
     """A duration is in seconds."""
     kind, per_second = column.type, 1.0

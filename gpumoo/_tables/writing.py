@@ -1,6 +1,7 @@
 """Writes a table's rows as UTF-8 CSV."""
 
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -15,7 +16,7 @@ from .sheet import Sheet
 from .spelling import QUANTITY
 from .typed import numbers_of
 
-_CELLS_AT_ONCE = 2**17
+_CELLS_AT_ONCE, _THREADS = 2**17, 2
 _HARMLESS = rf"{QUANTITY}|^(-+|[-+](?i:nan))$"
 _SPLITTERS = ',;\t"\r\n'  # a spreadsheet may split at semicolons and tabs too
 
@@ -67,21 +68,25 @@ def write_csv(
     header, guarded = _safe(pa.array(names, pa.string()), verbatim)
     stream.write(f"{','.join(header.to_pylist())}\n".encode())
     at_once = max(1, _CELLS_AT_ONCE // len(names))
-    for begin in range(0, len(sheet), at_once):
-        own = (
-            None if rows is None else rows[slice(*np.searchsorted(rows, [begin, begin + at_once]))]
-        )
-        texts = []
+
+    def lines(begin: int) -> tuple[bytes, int]:
+        own = None if rows is None else rows[slice(*rows.searchsorted([begin, begin + at_once]))]
+        cells = []
         for c, column in enumerate([*sheet.columns, *added.values()]):
             column = column.slice(begin, at_once)
             text = _as_text(column if own is None else column.take(own - begin))
             if c in sheet.decimal_commas and not verbatim:
                 text = with_decimal_point(text)
-            text, count = (text, 0) if c in sheet.bare else _safe(text, verbatim)
-            texts.append(text)
-            guarded += count
-        texts[-1] = _joined(texts[-1], "\n")
-        stream.write(_bytes_of(pc.binary_join_element_wise(*texts, ",")))
+            cells.append((text, 0) if c in sheet.bare else _safe(text, verbatim))
+        (*first, last), counts = zip(*cells)
+        return _bytes_of(pc.binary_join_element_wise(*first, _joined(last, "\n"), ",")), sum(counts)
+
+    starts = range(0, len(sheet), at_once)
+    with ThreadPoolExecutor(_THREADS) as pool:  # Arrow releases the GIL
+        for place in range(0, len(starts), 2 * _THREADS):
+            for data, count in pool.map(lines, starts[place : place + 2 * _THREADS]):
+                stream.write(data)
+                guarded += count
     if guarded:
         message = f"put ' before {guarded:,} cells that a spreadsheet would run"
         warnings.warn(f"{message}; --verbatim leaves them", GpumooWarning, 2)

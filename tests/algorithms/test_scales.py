@@ -43,6 +43,7 @@ def test_moead_warns_of_unequal_scales_or_normalises_them():
     ("kind", "settings"),
     [
         (gpumoo.NSGA3, {}),
+        (gpumoo.RVEA, {}),
         (gpumoo.MOEAD, {"decomposition": "tchebycheff"}),
         (gpumoo.MOEAD, {"decomposition": "pbi"}),
         (gpumoo.MOEAD, {"normalize": True}),
@@ -54,5 +55,5 @@ def test_a_direction_means_the_same_to_all(kind, settings):
     result = gpumoo.minimize(
         circle, kind(directions=directions, **settings), seeds=9, generations=2000
     )
-    centres = [run.population.F.mean(0) for run in result]
+    centres = [run.F.mean(0) for run in result]
     assert np.median(centres, axis=0) == pytest.approx([0.98, 0.2], abs=0.1)

@@ -21,7 +21,10 @@ class Mixed(ElementwiseProblem):
 
     def _evaluate(self, X, out):
         assert type(X["n"]) is int and type(X["on"]) is bool
-        out["F"], out["G"] = [X["x"] + X["on"], getattr(np, X["f"])(X["x"] / 2) - X["n"]], X["n"] - 4
+        out["F"], out["G"] = (
+            [X["x"] + X["on"], getattr(np, X["f"])(X["x"] / 2) - X["n"]],
+            X["n"] - 4,
+        )
 
 
 def test_mixed_variables():

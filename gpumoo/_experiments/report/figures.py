@@ -16,6 +16,7 @@ from .tables import Table, span
 MOST_PANELS = 12
 _MOST_SURFACES = 201  # runs behind one algorithm's attainment surfaces
 _WIDTH = 9.0
+_DARK = "#0b4f86"  # of a panel's one algorithm; it stands out from the true front in grey too
 
 
 class Picture(NamedTuple):
@@ -66,10 +67,12 @@ def _panels(
     names = directed(case.objectives, (case.scorer.signs < 0).tolist())
     with plots.figure(side * columns + 0.6 * (columns < 3), (0.3 + 0.85 * side) * rows) as drawn:
         cells = drawn.add_gridspec(rows, columns)
-        for i, ((label, pen), F, view) in enumerate(zip(series.values(), sets, _views(case, sets))):
+        if len(names) == 3:  # the layout overlooks the label of the third axis
+            drawn.set_layout_engine("constrained", rect=(0.02, 0, 0.98, 1))
+        for i, ((label, _), F, view) in enumerate(zip(series.values(), sets, _views(case, sets))):
             layers = [
                 Layer(F[:0] if truth is None else truth, size=5),
-                Layer(F, plots.Pen(pen.colour)),
+                Layer(F, plots.Pen(_DARK)),
             ]
             own = view or view_of([layer.F for layer in layers])
             axes = draw(drawn, cells[i], layers[: 1 if more else 2], names, own)
@@ -112,11 +115,15 @@ def _attainment(case: Case, series: Series) -> Picture | None:
     if max(counts) < 2:
         return None
     surfaces = [attainment(own, case.scorer.signs) for own in fronts]
-    pens = [pen for _, pen in series.values()]
 
     def stairs(axes: Any, i: int) -> None:
+        signs = case.scorer.signs
+        worst = (np.array([axes.get_xlim(), axes.get_ylim()]).T * signs).max(0)
         for F, dashes, width in zip(surfaces[i], (":", "-", "--"), (0.9, 1.3, 0.9)):
-            axes.step(*F.T, where="post", color=pens[i].colour, linestyle=dashes, linewidth=width)
+            if len(F := F * signs):
+                far = np.maximum(worst, F.max(0))
+                steps = np.vstack([[F[0, 0], far[1]], F, [far[0], F[-1, 1]]]) * signs
+                axes.step(*steps.T, where="post", color=_DARK, linestyle=dashes, linewidth=width)
 
     caption = (
         f"Attainment surfaces of {span(filter(None, counts), 'seed')}: what the best run at each "
@@ -224,5 +231,5 @@ def critical_difference(table: Table) -> Picture | None:
             axes.text(x, y, text, ha="right" if is_left else "left", va="center")
         for level, ends in enumerate(bars):
             axes.plot(ranks[[*ends]], [0.45 + 0.35 * level] * 2, linewidth=3.5, **line)
-        caption = f"{table.ranking} A bar joins algorithms whose mean ranks differ by less."
+        caption = "A bar joins algorithms whose mean ranks lie within the critical difference."
         return Picture("ranks", caption, *plots.png_and_pdf(drawn))

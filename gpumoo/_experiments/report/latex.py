@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..._text import for_latex
@@ -10,10 +11,11 @@ from .tables import DAGGER, Cell, Table
 
 PREAMBLE = "% Needs \\usepackage{booktabs}.\n"
 _PAGE_WIDTH, _PAGE_HEIGHT = 343, 520  # points, with a little to spare
-_SIZES = (9, 8, 7, 6)
-_GAP, _NARROWEST_NAMES = 3, 40
-#: In ems of small bold Computer Modern, which is its widest; other characters are as digits.
-_EMS = {".": 0.36, "-": 0.44, "e": 0.58, "+": 0.95, "(": 0.48, ")": 0.48, " ": 0.35, "=": 0.95}
+#: Sizes of type, each with how wide Computer Modern is there beside its design for 6 points.
+_SIZES = {9: 0.86, 8: 0.89, 7: 0.95, 6: 1.0}
+_LEAST_GAP, _MOST_GAP = 3, 10
+#: In ems of that design, bold; other characters count as digits. Regular type is narrower.
+_EMS, _DIGIT, _REGULAR = {".": 0.39, "-": 0.47, "e": 0.63, "(": 0.54, ")": 0.54}, 0.69, 0.9
 _MARKS = {DAGGER: r"$^\dagger$", "+": "$+$", "-": "$-$", "=": "$=$", "": ""}
 
 
@@ -23,37 +25,48 @@ class _Fit(NamedTuple):
     cell: float
     names: float
     columns: int
+    gap: float
 
 
 def _ems(text: str) -> float:
-    return sum(_EMS.get(character, 0.66) for character in text)
+    return sum(_EMS.get(character, _DIGIT) for character in text)
+
+
+def _texts(table: Table, cell: Cell) -> list[str]:
+    return [text.replace("e+", "e") for text in table.texts(cell)]  # a plus sign is wide
+
+
+def _fits(table: Table) -> Iterator[_Fit]:
+    """From the most legible way to set the table to the most compact."""
+    cells = [_texts(table, cell) for _, own in table.rows for cell in own.values()]
+    first = max(_ems(centre) for centre, _ in cells)
+    second = _REGULAR * max(_ems(spread) for _, spread in cells) + (1.05 if table.against else 0.6)
+    counts = zip(*((len(case.objectives), case.n_var or 0) for case, _ in table.rows))
+    sizes = sum(max(1.2, _REGULAR * _ems(str(max(own)))) for own in counts)  # M and D
+    longest = max(5.0, 0.72 * max(len(table.row_title(case)) for case, _ in table.rows))
+    for size, is_stacked in [(9, False), (8, False), *((size, True) for size in _SIZES)]:
+        em = size * _SIZES[size]
+        cell = em * (max(first, second) if is_stacked else first + second + 0.4)
+        room, names = _PAGE_WIDTH - em * sizes, em * min(longest, 8 if is_stacked else 20)
+        columns = int((room - names - 2 * _LEAST_GAP) // (cell + _LEAST_GAP))
+        columns = max(1, min(len(table.columns), columns))
+        room -= columns * cell
+        names = min(em * longest, room - (columns + 2) * _LEAST_GAP)
+        yield _Fit(
+            size, is_stacked, cell, names, columns, min(_MOST_GAP, (room - names) / (columns + 2))
+        )
 
 
 def _fit(table: Table) -> _Fit:
-    """The largest type in which all columns fit; failing that, the table is set in parts."""
-    cells = [(*table.texts(cell), cell.mark) for _, own in table.rows for cell in own.values()]
-    first = max(_ems(centre) for centre, _, _ in cells)
-    second = 0.96 * max(_ems(spread) for _, spread, _ in cells)  # it is not bold
-    mark = 0.9 if table.against else 0.5
-    counts = zip(*((len(case.objectives), case.n_var or 0) for case, _ in table.rows))
-    sizes = sum(max(1.3, _ems(str(max(own)))) for own in counts)  # of the columns M and D
-    longest = max(len(table.row_title(case)) for case, _ in table.rows)
-    for size, is_stacked in [(s, False) for s in _SIZES[:2]] + [(s, True) for s in _SIZES]:
-        cell = size * (max(first, second + mark) if is_stacked else first + second + mark + 0.4)
-        room = _PAGE_WIDTH - size * sizes - 2 * _GAP
-        columns = min(
-            len(table.columns), max(1, int((room - _NARROWEST_NAMES * size / 7) // (cell + _GAP)))
-        )
-        names = min(room - columns * (cell + _GAP), size * max(0.75 * longest, 5.5))
-        if columns == len(table.columns) and (is_stacked or names >= 0.6 * size * longest):
-            break
-    parts = -(-len(table.columns) // columns)
-    return _Fit(size, is_stacked, cell, names, -(-len(table.columns) // parts))
+    """The first that holds all columns; failing that, the table is set in parts."""
+    fits = list(_fits(table))
+    parts = [-(-len(table.columns) // fit.columns) for fit in fits]
+    return fits[parts.index(min(parts))]._replace(columns=-(-len(table.columns) // min(parts)))
 
 
 def _lines(text: str, width: float, size: int) -> list[str]:
     text = "".join(f"[U+{ord(c):04X}]" if "U+" in for_latex(c) else c for c in text)
-    room = max(4, int(width / (0.68 * size)))
+    room = max(4, int(width / (0.66 * size * _SIZES[size]) + 0.5))
     lines: list[str] = []
     for word in re.findall(r"[^\s(,=_:-]*[\s,=_:-]*|\([^\s,=_:-]*[\s,=_:-]*", text):
         if lines and len((lines[-1] + word).rstrip()) <= room:
@@ -82,7 +95,7 @@ def _boxed(text: str, width: float, size: int, side: str, place: str) -> str:
 def _cell(table: Table, cell: Cell | None, fit: _Fit) -> str:
     if cell is None:
         return ""
-    centre, spread = table.texts(cell)
+    centre, spread = _texts(table, cell)
     first, second = rf"\textbf{{{centre}}}" if cell.best else centre, spread
     room = "0.85em" if table.against else "0.45em"
     second += rf"\makebox[{room}][r]{{{_MARKS[cell.mark]}}}"
@@ -103,7 +116,7 @@ def _tabular(
     for case, cells in rows:
         title = _boxed(table.row_title(case), fit.names, fit.size, "l", "t")
         shown = (_cell(table, cells.get(column), fit) for column in columns)
-        end = r" \\[2pt]" if fit.is_stacked else r" \\"
+        end = r" \\ \addlinespace[2pt]" if fit.is_stacked else r" \\"
         lines.append(
             " & ".join([title, str(len(case.objectives)), str(case.n_var or ""), *shown]) + end
         )
@@ -150,7 +163,7 @@ def files_of(table: Table) -> dict[str, str]:
             rf"\label{{tab:{name}}}",
             r"\smallskip\centering",
             rf"\fontsize{{{fit.size}}}{{{1.2 * fit.size:.1f}}}\selectfont",
-            rf"\setlength{{\tabcolsep}}{{{_GAP / 2}pt}}",
+            rf"\setlength{{\tabcolsep}}{{{fit.gap / 2 - 0.05:.1f}pt}}",
             *(line for tabular in tabulars for line in tabular),
             *[rf"\parbox{{\linewidth}}{{\raggedright {note}}}"] * bool(note),
             r"\end{table}",

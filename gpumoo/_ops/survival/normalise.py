@@ -28,7 +28,7 @@ def _from_a_shortlist(new: Any, F: Any, violation: Any, ranks: Any, *state: Any)
 def normalise(
     F: Array, violation: Array, ranks: Array, ideal: Array, extremes: Array, scale: Array
 ) -> None:
-    """The intercepts of the hyperplane through the extreme points, within their reach or the front's.
+    """The intercepts of the hyperplane through the extreme points, cut to the points' reach.
 
     If they are not all positive and finite, the first front's range serves. Only where that is zero
     do dominated points count, as they may hold a penalty of any size. A scale of 0 means none yet.
