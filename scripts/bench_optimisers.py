@@ -22,7 +22,7 @@ def ours(problem, algorithm, seeds, threads=1, backend="cpu", **budget):
 
 
 def genoxide(kind, problem, eta, evaluations, seeds, **settings):
-    """Without duplicate elimination, which gpumoo does not do either and which costs it time."""
+    """Without duplicate elimination, which is off in gpumoo too."""
     settings |= {"crossover": gx.SimulatedBinaryCrossover(eta), "objectives": problem.objectives}
     settings["mutation"] = gx.PolynomialMutation(20, rate=1 / problem.dimensions)
     if kind is not gx.Moead:
@@ -70,6 +70,7 @@ def nsga2():
     cases = {
         f"100 x 250, cpu, {t} thread{'s' * (t > 1)}": ours("zdt1", "nsga2", 50, t) for t in (1, 2)
     }
+    cases["100 x 250, cpu, 1 thread, one seed alone"] = ours("zdt1", "nsga2", 1)
     rows = contest(
         "zdt1", "genoxide", genoxide(gx.Nsga2, zdt1, 15, 25_000, 10, population_size=100), cases
     )
@@ -84,6 +85,7 @@ def nsga2():
     cases = {
         "100 x 250, numpy": ours("zdt1", "nsga2", 50, backend="numpy"),
         "100 x 250, ZDT1 as a numpy function, cpu, 1 thread": ours(written, "nsga2", 50),
+        "the same, one seed alone": ours(written, "nsga2", 1),
     }
     return table(HEADER, rows + contest("zdt1", "pymoo", pymoo(25_000, 3), cases))
 

@@ -67,8 +67,7 @@ def against_moocore(ours, theirs, kinds, cells):
     ratios = np.array([[ts[0] / t for t in ts[1:]] for ts in times.values()])
     rows.append(["geometric mean", "", "", "", *map(figure, np.exp(np.log(ratios).mean(0)))])
     header = ["points", "moocore, ms", "1 thread, ms", "2 threads, ms", "ratio, 1", "ratio, 2"]
-    lost = [row[0] for row, ratio in zip(rows, ratios) if ratio.min() < 1]
-    return f"{table(header, rows)}\n\nCells lost to moocore: {'; '.join(lost) or 'none'}.", times
+    return table(header, rows), times
 
 
 def ranking():

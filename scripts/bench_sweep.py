@@ -1,4 +1,4 @@
-"""A sweep's memory, what metrics and storage add to its time, and sorting a large CSV file."""
+"""A sweep's memory, what metrics and storage add to its time, and ranking large tables."""
 
 import os
 import re
@@ -10,8 +10,10 @@ from pathlib import Path
 
 import moocore
 import numpy as np
+import pandas as pd
+import polars as pl
 import pyarrow.csv
-from measuring import figure, require, table
+from measuring import figure, on_threads, race, require, table
 
 import gpumoo
 
@@ -35,45 +37,65 @@ def in_new_process(code, stdout=None):
 
 def sweeps():
     rows = []
-    for runs in (1000, 3000, 10_000):
-        with tempfile.TemporaryDirectory() as folder:
-            study = {"problems": ["zdt1"], "algorithms": ["nsga2"], "seeds": runs}
-            seconds, memory = in_new_process(f"gpumoo.sweep({study}, {folder!r})")
-            stored = gpumoo.load(folder).runs
-            require(len(stored) == runs and np.median(stored["igd"]) < 0.0055, "the stored runs")
-        alone, _ = in_new_process(f"gpumoo.minimize('zdt1', seeds={runs})")
-        rows.append(
-            [
-                f"{runs:,}",
-                figure(alone),
-                figure(seconds),
-                f"{seconds / alone - 1:.0%}",
-                figure(memory),
-            ]
-        )
+    for runs in (1000, 10_000):
+        study, alone, swept = {"problems": ["zdt1"], "algorithms": ["nsga2"], "seeds": runs}, [], []
+        for _ in range(2):
+            with tempfile.TemporaryDirectory() as folder:
+                swept.append(in_new_process(f"gpumoo.sweep({study}, {folder!r})"))
+                stored = gpumoo.load(folder).runs
+                require(len(stored) == runs and np.median(stored["igd"]) < 0.0055, "the runs")
+            alone.append(in_new_process(f"gpumoo.minimize('zdt1', seeds={runs})")[0])
+        (seconds, memory), least = min(swept), min(alone)
+        added = f"{seconds / least - 1:.0%}"
+        rows.append([f"{runs:,}", figure(least), figure(seconds), added, figure(memory)])
     return table(["runs", "minimize alone, s", "sweep, s", "added", "sweep's peak, MB"], rows)
 
 
-def csv_file():
-    F = np.random.default_rng(0).random((1_000_000, 3)).round(8)
-    with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder, "in.csv"), Path(folder, "out.csv")
-        names = [f"design {i}" for i in range(len(F))]
-        pyarrow.csv.write_csv(
-            pyarrow.table({"name": names, "a": F[:, 0], "b": F[:, 1], "c": F[:, 2]}), source
-        )
+def _sorted_file(F, folder):
+    """Its size in MB, the seconds and the peak memory."""
+    source, target = Path(folder, "in.csv"), Path(folder, "out.csv")
+    columns = {"name": [f"design {i}" for i in range(len(F))]} | dict(zip("abc", F.T))
+    pyarrow.csv.write_csv(pyarrow.table(columns), source)
+    code = f"sys.argv[1:] = 'sort', {str(source)!r}; from gpumoo._cli import main; main()"
+    measured = []
+    for _ in range(5):
         with target.open("wb") as output:
-            seconds, memory = in_new_process(
-                f"from gpumoo._cli import main; main(['sort', {str(source)!r}])", output
-            )
-        require(
-            np.array_equal(pyarrow.csv.read_csv(target)["rank"], moocore.pareto_rank(F)),
-            "the CSV's ranks",
-        )
-    return table(
-        ["gpumoo sort", "seconds", "peak, MB"],
-        [["1,000,000 rows, a name and 3 objectives", figure(seconds), figure(memory)]],
-    )
+            measured.append(in_new_process(code, output))
+    require(np.array_equal(pyarrow.csv.read_csv(target)["rank"], moocore.pareto_rank(F)), "ranks")
+    return np.array([source.stat().st_size / 1e6, *min(measured)])
+
+
+def csv_file():
+    F, rows = np.random.default_rng(0).random((1_000_000, 3)).round(8), []
+    with tempfile.TemporaryDirectory() as folder:
+        start = _sorted_file(F[:2], folder)
+        for n_obj in (2, 3):
+            size, seconds, memory = _sorted_file(F[:, :n_obj], folder) - start
+            figures = map(figure, (size, seconds, memory, memory / size))
+            rows.append([f"1,000,000 rows, a name and {n_obj} objectives", *figures])
+    header = ["gpumoo sort", "file, MB", "seconds", "memory, MB", "times the file"]
+    note = f"These are beyond the {start[1]:.2f} s and {start[2]:.0f} MB of a table of two rows."
+    return f"{table(header, rows)}\n\n{note}"
+
+
+def frames():
+    generator = np.random.default_rng(0)
+    F, groups = generator.random((1_000_000, 3)), generator.integers(10_000, size=1_000_000)
+    columns = {"group": groups.astype(str)} | dict(zip("abc", F.T))
+    members = np.split(groups.argsort(kind="stable"), np.bincount(groups).cumsum()[:-1])
+    wanted = np.sort(np.concatenate([own[moocore.is_nondominated(F[own])] for own in members]))
+    rows = []
+    for name, make in {
+        "pandas": pd.DataFrame,
+        "polars": pl.DataFrame,
+        "pyarrow": pyarrow.table,
+    }.items():
+        frame = make(columns)
+        job = on_threads(2, lambda frame=frame: gpumoo.pareto(frame, ["a", "b", "c"], by="group"))
+        (seconds,), (best,) = race(job)
+        require(np.array_equal(best["a"], F[wanted, 0]), f"the best rows of {name}")
+        rows.append([name, figure(seconds)])
+    return table(["pareto, 1,000,000 rows x 3 in 10,000 groups", "seconds"], rows)
 
 
 def start_up():
@@ -97,4 +119,4 @@ def start_up():
 
 
 if __name__ == "__main__":
-    print(sweeps(), csv_file(), start_up(), sep="\n\n")
+    print(sweeps(), csv_file(), frames(), start_up(), sep="\n\n")

@@ -1,4 +1,4 @@
-"""Runs every CPU benchmark and rewrites docs/performance.md and its plot, in about 10 minutes."""
+"""Runs every CPU benchmark and rewrites docs/performance.md and its plot, in about 12 minutes."""
 
 from pathlib import Path
 
@@ -54,7 +54,8 @@ Against `moocore.is_nondominated`.
 
 ## Optimisers
 
-Time a run, with 50 seeds for gpumoo unless stated. genoxide evaluates its own compiled problems,
+The time of one run. Unless a case says otherwise, gpumoo's is a run's share of a batch of 50 seeds;
+the peers run their seeds one after another. genoxide evaluates its own compiled problems,
 with duplicate elimination turned off, which is its faster setting. pymoo has its defaults.
 
 NSGA-II on ZDT1 with 30 variables, as population x generations:
@@ -81,7 +82,7 @@ The mean of 1,000 insertions and 1,000 removals from Python, against one `moocor
 
 {levels}
 
-## Sweeps, files and start-up
+## Sweeps, tables and start-up
 
 NSGA-II on ZDT1, 100 x 250, on two threads, each in a new process. The sweep adds six metrics a
 run and stores every front with its variables.
@@ -89,6 +90,8 @@ run and stores every front with its variables.
 {sweeps}
 
 {csv}
+
+{frames}
 
 {start_up}
 """
@@ -133,6 +136,7 @@ if __name__ == "__main__":
         levels=bench_levels.levels(),
         sweeps=bench_sweep.sweeps(),
         csv=bench_sweep.csv_file(),
+        frames=bench_sweep.frames(),
         start_up=bench_sweep.start_up(),
     )
     (DOCS / "images/performance.png").write_bytes(draw(times))

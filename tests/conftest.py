@@ -29,8 +29,7 @@ if not REAL_GPU:
 
 
 def pytest_collection_modifyitems(items):
-    # These compile for a minute each, and would otherwise end up last, on one worker.
-    items.sort(key=lambda item: "sanitize" not in item.nodeid)
+    gc.freeze()  # what is imported by now would slow down every collection
     if REAL_GPU:
         items[:] = [item for item in items if "machine" not in item.fixturenames]
 

@@ -65,6 +65,7 @@ def test_no_module_reaches_into_anothers_private_names(module):
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     own = {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
     own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    own |= {getattr(node.target, "id", "") for node in nodes if isinstance(node, ast.AnnAssign)}
     own |= {"_fields", "_replace", "_exit", "_getframe"}  # public in Python's library
     foreign = [
         ast.unparse(node)

@@ -47,8 +47,9 @@ class MOEAD(Guided, name="moead", title="MOEA/D"):
         usable = [F for F in fronts[:100] if len(F) > 1 and np.isfinite(F).all()]
         if self.normalize or not usable:
             return None
-        ranges = np.median([np.ptp(F, axis=0) for F in usable], axis=0)
-        if ranges.max() <= _UNEQUAL_SCALES * ranges.min() or ranges.min() == 0:
+        with np.errstate(over="ignore"):
+            ranges = np.median([np.ptp(F, axis=0) for F in usable], axis=0)
+        if ranges.max() / _UNEQUAL_SCALES <= ranges.min() or ranges.min() == 0:
             return None
         return (
             f"the objectives range over {ranges.min():.3g} to {ranges.max():.3g}, and moead "

@@ -94,6 +94,7 @@ def add(
 @click.option("--label", "labels", multiple=True, metavar="NAME=TEXT", help="Call NAME so.")
 @click.option("--mean", is_flag=True, help="Mean and deviation, not median and quartiles.")
 @click.option("--all-versions", is_flag=True, help="Show earlier versions of your code too.")
+@click.option("--figures/--no-figures", default=True, help="Tables alone are far quicker.")
 def report(
     folder: Path,
     against: str | None,
@@ -101,6 +102,7 @@ def report(
     labels: tuple[str, ...],
     mean: bool,
     all_versions: bool,
+    figures: bool,
 ) -> None:
     """Write a page, tables and figures into FOLDER/report."""
     from .._experiments.report import report
@@ -118,5 +120,6 @@ def report(
             labels=names,
             mean=mean,
             all_versions=all_versions,
+            figures=figures,
         )
     )

@@ -11,7 +11,7 @@ from scipy import stats
 
 import gpumoo
 from gpumoo import operators
-from gpumoo._experiments import sweep
+from gpumoo._experiments import workers
 from gpumoo._selfcheck import AWKWARD
 
 pytestmark = pytest.mark.filterwarnings("ignore::gpumoo.GpumooWarning")
@@ -265,7 +265,9 @@ def test_a_file_on_the_command_line_in_a_grid_and_in_a_report(cli):
     assert "already" not in cli(*job)[2]
     runs = gpumoo.load("out").runs
     assert len(runs) == 40 and set(runs["step"].to_pylist()) == {None, 0.3, 0.7}
-    table = (gpumoo.report("out").parent / "tables.csv").read_text()
+    table = (
+        gpumoo.report("out", figures=False, all_versions=True).parent / "tables.csv"
+    ).read_text()
     assert all(
         f"mine(step=0.7), version {c[:6]}" in table for c in runs["code"].drop_null().to_pylist()
     )
@@ -297,7 +299,9 @@ def test_dask_workers_need_no_copy_of_the_algorithm(tmp_path, monkeypatch):
     study = {"problems": "tnk", "algorithms": [f"{tmp_path}/mine.py:Mine", Local(step=0.2)]}
     study |= {"seeds": 4, "generations": 4}
     alone = gpumoo.sweep(study, tmp_path / "alone")
-    monkeypatch.setattr(sweep, "local_gpus", lambda *_: (tmp_path / "mine.py").unlink() or ["cpu"])
+    monkeypatch.setattr(
+        workers, "local_gpus", lambda *_: (tmp_path / "mine.py").unlink() or ["cpu"]
+    )
     assert len(alone.runs) == 8 and gpumoo.sweep(study, tmp_path / "shared").fronts.equals(
         alone.fronts
     )

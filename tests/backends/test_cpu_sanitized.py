@@ -4,6 +4,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import pytest
 from oracles import in_new_process
 from testgpu.building import COMPILER, SANITIZERS, compile_once
 
@@ -31,6 +32,7 @@ def runtime(name):
     return subprocess.check_output([COMPILER, f"-print-file-name={name}"], text=True).strip()
 
 
+@pytest.mark.toolchain
 def test_the_library_is_clean(tmp_path):
     kernels = source_directory()
     files = sorted([*kernels.glob("ops/*/*.cuh"), *kernels.glob("problems/*.cuh")])

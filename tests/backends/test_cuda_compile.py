@@ -24,7 +24,10 @@ def inexact_instructions(ptx, varies=False):
     return {name for name in names if re.search(inexact + flushing, name)}
 
 
-@pytest.mark.parametrize("architecture", ARCHITECTURES)
+@pytest.mark.parametrize(
+    "architecture",
+    [pytest.param(a, marks=[pytest.mark.toolchain] * (a != 86)) for a in ARCHITECTURES],
+)
 def test_ptx_is_exact_spills_nothing_and_takes_what_is_passed(gpu, architecture):
     options = compile_options(scratch_is_shared=architecture != 80)
     ptx, resources = compile_for(architecture, device_source(), options)

@@ -49,6 +49,7 @@ def test_so_does_every_op_when_cut_into_many_blocks_and_launches(machine, monkey
             assert _selfcheck.same_bits(found, wanted), name
 
 
+@pytest.mark.toolchain
 @pytest.mark.parametrize(
     ("sanitizer", "threads", "order", "shared_bytes"),
     [
@@ -82,6 +83,7 @@ def finding_of(machine, backend="cuda", n_obj=3):
 
 
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.toolchain
 @pytest.mark.parametrize(
     ("sanitizer", "n_obj", "old", "new", "finding"),
     [

@@ -20,7 +20,7 @@ def test_they_are_scored_like_our_own_and_marked(tmp_path):
         runs.to_pandas().query(own)[[*METRICS, "points"]] for own in ("imported", "~imported")
     )
     assert len(runs) == 6 and np.array_equal(theirs, ours)
-    page = gpumoo.report(tmp_path, metrics="igd").read_text()
+    page = gpumoo.report(tmp_path, metrics="igd", figures=False).read_text()
     table = pd.read_csv(tmp_path / "report/tables.csv")
     assert table.problem.tolist() == ["dtlz2"] * 2 and table.imported.tolist() == [False, True]
     assert "Imported from other tools: nsga2 (imported)" in page

@@ -37,7 +37,6 @@ def folder(tmp_path_factory):
         "history": 5,
     }
     gpumoo.sweep(study, folder)
-    assert gpumoo.report(folder) == folder / "report/index.html"
     return folder
 
 
@@ -104,6 +103,7 @@ def check_text_tables(folder):
 
 
 def test_the_report(folder):
+    assert gpumoo.report(folder) == folder / "report/index.html"
     check_numbers(folder)
     check_page(folder)
     check_text_tables(folder)
@@ -172,14 +172,13 @@ def test_a_table_for_a_paper(wide, cli, monkeypatch):
     assert latex.count(r"\toprule") == 1 and (wide / "report/igd-ranks.pdf").exists()
 
 
-@pytest.mark.latex
+@pytest.mark.toolchain
 @pytest.mark.parametrize(
     ("store", "against"), [("folder", None), ("wide", None), ("wide", "nsga2")]
 )
-def test_the_tables_fit_an_article(request, monkeypatch, tmp_path, store, against):
-    monkeypatch.setattr(figures, "pictures_of", lambda *_: [])
+def test_the_tables_fit_an_article(request, tmp_path, store, against):
     page = gpumoo.report(
-        request.getfixturevalue(store), against=against, labels={"paes": ODD_LABEL}
+        request.getfixturevalue(store), against=against, figures=False, labels={"paes": ODD_LABEL}
     )
     inputs = "".join(rf"\input{{{file}}}\clearpage" for file in page.parent.glob("table-*.tex"))
     head = r"\documentclass{article}\usepackage{booktabs}\begin{document}"

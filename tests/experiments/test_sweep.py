@@ -97,7 +97,7 @@ def test_other_budgets_and_edited_problems_are_kept_apart(cli, study):
     Path("own.py").write_text(OWN.replace("X * [1, -1]", "X * [2, -1]"))
     cli("run", "nsga2", "own.py:good", "--seeds", 2, "--evaluations", 300, "--out", "out")
     assert len(gpumoo.load("out").runs) == 6
-    gpumoo.report("out", all_versions=True)
+    gpumoo.report("out", all_versions=True, figures=False)
     assert pd.read_csv("out/report/tables.csv").query("metric == 'hypervolume'").runs.tolist() == [
         2,
         2,

@@ -17,7 +17,7 @@ from numpy import zeros
 from oracles import bits
 
 import gpumoo
-from gpumoo._experiments import sweep
+from gpumoo._experiments import workers
 
 pytestmark = pytest.mark.filterwarnings("ignore::gpumoo.GpumooWarning")
 
@@ -202,7 +202,7 @@ def test_the_command_line_a_study_and_dask(cli, monkeypatch):
     Path("beam.py").write_text(code.format(1.5))
     job = ["run", "nsga2", "beam.py:beam", "--compile", "--generations", 3, "--seeds", 2]
     assert cli(*job, "--out", "alone")[0] == 0
-    monkeypatch.setattr(sweep, "local_gpus", lambda *_: ["cpu"])
+    monkeypatch.setattr(workers, "local_gpus", lambda *_: ["cpu"])
     study = {"problems": [{"name": "beam.py:beam", "compile": True}], "algorithms": "nsga2"}
     shared = gpumoo.sweep(study | {"seeds": 2, "generations": 3}, "shared")
     assert shared.fronts.equals(gpumoo.load("alone").fronts)

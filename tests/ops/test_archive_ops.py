@@ -121,7 +121,7 @@ def test_an_archive_is_non_dominated_distinct_and_within_its_size(
 def test_the_swarm_follows_one_leader_and_stays_in_bounds(backend):
     X, settings = (
         np.full((50, 2), 5.0),
-        {"lower": [0, 0], "upper": [9, 9], "inertia": 0.5, "c1": 2, "c2": 2},
+        {"lower": [0, 0], "upper": [9, 9], "kinds": [], "inertia": 0.5, "c1": 2, "c2": 2},
     )
     after = apply(
         fly,

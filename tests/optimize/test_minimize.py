@@ -202,7 +202,7 @@ def test_settings_are_frozen():
         (lambda: gpumoo.minimize("zdt1", evaluations=99), "first population of 100"),
         (lambda: gpumoo.minimize("sch1", start=[2000]), r"start\[0\] must be between"),
         (lambda: gpumoo.minimize("sch1", start=[[0], [np.nan]]), r"start\[1, 0\].*got nan"),
-        (lambda: gpumoo.minimize("sch1", "paes", start=[[0], [1]]), "k at most 1"),
+        (lambda: gpumoo.minimize("sch1", "paes", start=[[0, 1]]), "start must have shape"),
         (lambda: gpumoo.Optimizer("zdt1", gpumoo.NSGA2(pop_size=100_000), seeds=10**5), "GiB"),
     ],
 )

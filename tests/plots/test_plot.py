@@ -52,5 +52,5 @@ def test_any_number_of_objectives_keeps_its_values(n_obj):
     if n_obj == 3:
         assert axes.get_zlabel() == "n2 (min)" and 990 < axes.get_zlim()[0] < 1050
     else:
-        assert axes.get_xticklabels()[0].get_text() == "n0 (min)"
+        assert axes.get_xticklabels()[0].get_text().split() == ["n0", "(min)"]
         assert axes.texts and all(990 < float(text.get_text()[:-1]) < 1110 for text in axes.texts)

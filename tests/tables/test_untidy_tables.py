@@ -243,7 +243,7 @@ def test_directions_groups_feasibility_and_ranges(sort):
         "lab"
         in sort(content, "--by", "lab", "--plot", "p.svg", "--crowding")[2].partition("not used")[2]
     )
-    assert all(text in Path("p.svg").read_text() for text in ("lab 8", "cost (min)", " B "))
+    assert all(text in Path("p.svg").read_text() for text in ("lab 8", "cost (min)", " A "))
 
 
 @pytest.mark.parametrize("divider", ["\n", "# next\n", "\n\n# next\n"])

@@ -13,7 +13,7 @@ COMPILER = os.environ.get("CXX", "c++")
 EXACT = ["-std=c++17", "-ffp-contract=off", "-fno-math-errno"]
 SANITIZERS = {
     "address": [
-        "-O1",
+        "-O0",
         "-g1",
         "-fsanitize=address,undefined,float-cast-overflow",
         "-fno-sanitize-recover=all",

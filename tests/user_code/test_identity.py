@@ -13,7 +13,6 @@ import pytest
 from pymoo.problems import get_problem
 
 import gpumoo
-from gpumoo._experiments.report import figures
 
 PROBLEM = "gpumoo.Problem(f, [0, 0], 1)"
 WAYS = {
@@ -22,12 +21,6 @@ WAYS = {
     "within the function": "def f(X):\n import helper\n return 0 * X + helper.value()",
     "by a computed name": "def f(X): return 0 * X + __import__('HELPER'.lower()).value()",
 }
-
-
-@pytest.fixture(autouse=True)
-def no_figures(monkeypatch):
-    monkeypatch.setattr(figures, "pictures_of", lambda *_: [])
-    monkeypatch.setattr(figures, "critical_difference", lambda _: None)
 
 
 @pytest.fixture
@@ -55,7 +48,7 @@ def values(stored):
 
 def reported(**options):
     with warnings.catch_warnings(action="ignore"):
-        gpumoo.report("out", metrics="hypervolume", **options)
+        gpumoo.report("out", metrics="hypervolume", figures=False, **options)
     return pd.read_csv("out/report/tables.csv")
 
 

@@ -29,6 +29,7 @@ def report(
     labels: Mapping[str, str] | None = None,
     mean: bool = False,
     all_versions: bool = False,
+    figures: bool = True,
 ) -> Path:
     """Writes a page, tables and figures into `folder`/report, and returns the page's path.
 
@@ -41,6 +42,7 @@ def report(
         labels: What to call some algorithms or problems.
         mean: Give mean and standard deviation, not median and interquartile range.
         all_versions: Show earlier versions of your own code beside the latest.
+        figures: If false, only the tables are made, which is far quicker.
     """
     from .figures import critical_difference, pictures_of
     from .page import page
@@ -57,8 +59,9 @@ def report(
     tables = tables_of(selection, [*dict.fromkeys(wanted)], against, flag("mean", mean))
     for metric in set(wanted if metrics else ()) - {table.metric for table in tables}:
         selection.warnings.append(f"No run has a value of {REPORTED[metric]}.")
-    ranked = [(table, list(filter(None, [critical_difference(table)]))) for table in tables]
-    problems = [(case, pictures_of(case, selection.columns)) for case in selection.cases]
+    figures = flag("figures", figures)
+    ranked = [(table, critical_difference(table) if figures else []) for table in tables]
+    problems = [(c, pictures_of(c, selection.columns) if figures else []) for c in selection.cases]
 
     in_latex = {name: text for table in tables for name, text in latex.files_of(table).items()}
     texts = {name: latex.PREAMBLE + text for name, text in in_latex.items()} | {

@@ -200,10 +200,10 @@ def cliques(ascending: Array, difference: float) -> list[tuple[int, int]]:
     ]
 
 
-def critical_difference(table: Table) -> Picture | None:
-    """Demsar's diagram."""
+def critical_difference(table: Table) -> list[Picture]:
+    """Demsar's diagram, if there is a test to show."""
     if table.friedman is None or len(table.columns) > 40:
-        return None
+        return []
     order, difference = np.argsort(table.ranks, kind="stable"), table.friedman.critical_difference
     ranks, labels, k = np.array(table.ranks)[order], [*table.columns.values()], len(order)
     bars, half = cliques(ranks, difference), (k + 1) // 2
@@ -232,4 +232,4 @@ def critical_difference(table: Table) -> Picture | None:
         for level, ends in enumerate(bars):
             axes.plot(ranks[[*ends]], [0.45 + 0.35 * level] * 2, linewidth=3.5, **line)
         caption = "A bar joins algorithms whose mean ranks lie within the critical difference."
-        return Picture("ranks", caption, *plots.png_and_pdf(drawn))
+        return [Picture("ranks", caption, *plots.png_and_pdf(drawn))]
