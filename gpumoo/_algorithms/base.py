@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from .._backends.op import Call, Points
 from .._checks import Array, flag, one_of, real_number, whole_number
 from .._ops.step.initialise import initialise
+from .._problems import Benchmark, Problem
 from .batch import Batch
 
 #: Ops, and between them any Python that a step must pause for.
@@ -117,9 +118,9 @@ class Algorithm(ABC):
         return None
 
 
-def advice_on(algorithm: Algorithm, fronts: Sequence[Array]) -> str | None:
-    """A warning, if the runs' objectives show that the settings do not suit the problem."""
-    return algorithm._advice(fronts)
+def advice_on(algorithm: Algorithm, problem: Problem, fronts: Sequence[Array]) -> str | None:
+    """A warning, if the runs' objectives show that the settings do not suit a user's problem."""
+    return None if isinstance(problem, Benchmark) else algorithm._advice(fronts)
 
 
 def start_search(algorithm: Algorithm, batch: Batch) -> Search:

@@ -12,6 +12,7 @@ from typing import Any
 
 from .._backends import Backend, backend_name, get_backend, gpus_to_share, host_backend
 from .._checks import GpumooWarning
+from .._optimize.result import failed_because
 from .._problems import code_of, evaluator_of
 from .._progress import progress_bar
 from .._user_code.fingerprints import running
@@ -52,9 +53,7 @@ class Tally:
     def warn(self) -> None:
         notes = list(self.advice.items())
         for title, count in (+self.failed_evaluations).items():
-            how = "".join(f"; most often: {r:.200}" for r, _ in self.reasons[title].most_common(1))
-            verb = "failed" if how else "gave NaN"
-            notes.append((title, f"{count:,} evaluations {verb} and were ranked last{how}"))
+            notes.append((title, f"{count:,} {failed_because(self.reasons[title])}"))
         for title, note in notes:
             warnings.warn(f"{title}: {note}", GpumooWarning, 3)
 

@@ -159,4 +159,6 @@ def _scored(task: Task, runs: list[Run], backend: str, reasons: Counter[str]) ->
         "imported": False,
     }
     tables = tabulate(task.problem, runs, columns, task.history is not None)
-    return Outcome(tables, advice_on(algorithms[0], [run.F for run in runs]), reasons)
+    return Outcome(
+        tables, advice_on(algorithms[0], task.problem.build(), [run.F for run in runs]), reasons
+    )

@@ -135,7 +135,8 @@ def _difference(saved: dict[str, Any], engine: Engine) -> str | None:
         return None
     X, F, violation = (engine.backend.read(part)[0] for part in engine.search.population)
     rows = np.flatnonzero(np.isfinite(violation))[: _MOST_CALLS if evaluator.is_pointwise else None]
-    checks = {"constraints": (violation, problem.violation)}
+    # Without constraints of its own, its violations may have been told.
+    checks = {"constraints": (violation, problem.violation)} if now.get("constraints", 1) else {}
     if has_objectives:
         checks["objectives"] = F * signs_of(problem), problem.evaluate
     for name, (stored, function) in checks.items() if len(rows) else ():

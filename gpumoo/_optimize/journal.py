@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ class Journal:
 
     def _read(self, data: bytes) -> int:
         """Returns where the whole records end."""
-        tail = data[data.rfind(b"\n") + 1 :]
+        tail = data[max(data.rfind(b"\n"), data.rfind(b"\r")) + 1 :]
         try:
             json.loads(tail)
         except ValueError:
@@ -36,7 +37,7 @@ class Journal:
                 data = data[: len(data) - len(tail)]
         if b"\0" in data[:4]:
             raise ValueError(f"{self.path} is not a gpumoo journal, which is text in UTF-8")
-        for number, line in enumerate(decode(data, str(self.path)).split("\n"), 1):
+        for number, line in enumerate(re.split(r"\r\n?|\n", decode(data, str(self.path))), 1):
             if line.strip():
                 self.records[number] = self._parsed(line, number)
         return len(data)

@@ -59,10 +59,12 @@ class Optimizer:
 
     @property
     def problem(self) -> Problem:
+        """What is being optimised."""
         return self._engine.problem
 
     @property
     def algorithm(self) -> Algorithm:
+        """With its settings."""
         return self._algorithm
 
     @property

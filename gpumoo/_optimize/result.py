@@ -17,7 +17,7 @@ from .solutions import Evaluations, Legend, Solutions, legend_of
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """A run's front after some generations."""
+    """A run's front, as `F` and `violation`, after a `generation` and so many `evaluations`."""
 
     generation: int
     evaluations: int
@@ -30,7 +30,9 @@ class Run(Solutions):
     """One seed's final non-dominated set, without repeats, ordered by the first objective.
 
     If nothing feasible was found it holds the least violating points, and `feasible` is false.
-    `failures` counts the evaluations that failed; in `population` such a row has NaN objectives.
+    Beside `X`, `F` and `violation` it has its `seed`, `generations` and `evaluations`, the last
+    `population`, and a `history` of snapshots. `failures` counts the evaluations that failed; in
+    `population` such a row has NaN objectives. Its methods are those of `Solutions`.
     """
 
     seed: int
@@ -104,25 +106,23 @@ class Result(Sequence[Run]):
         return self._all_points().table().add_column(0, "seed", [seeds])
 
 
-def troubles_of(
-    runs: Sequence[Run], algorithm: Algorithm, reasons: Iterable[Any] = ()
-) -> list[str]:
-    """What deserves a warning. `reasons` are those of any failures."""
-    troubles = [advice_on(algorithm, [run.F for run in runs])]
-    if failures := sum(run.failures for run in runs):
-        total, counted = sum(run.evaluations for run in runs), Counter(filter(None, reasons))
-        how = "failed" if counted else "gave NaN"
-        commonest = "".join(f"; most often: {r:.200}" for r, _ in counted.most_common(1))
-        troubles.append(
-            f"{failures:,} of {total:,} evaluations {how} and were ranked last{commonest}"
-        )
-    if infeasible := sum(not run.feasible for run in runs):
-        message = f"{infeasible} of {len(runs)} runs found no feasible point"
-        troubles.append(f"{message} and return their least violating ones")
-    return list(filter(None, troubles))
-
-
 def warn_of_trouble(result: Result) -> None:
-    reasons = result._evaluations.failures if result._evaluations else ()
-    for trouble in troubles_of(result, result.algorithm, reasons):
+    troubles = [advice_on(result.algorithm, result.problem, [run.F for run in result])]
+    if failures := sum(run.failures for run in result):
+        reasons = Counter(filter(None, result._evaluations.failures if result._evaluations else ()))
+        total = sum(run.evaluations for run in result)
+        troubles.append(f"{failures:,} of {total:,} {failed_because(reasons)}")
+    if infeasible := sum(not run.feasible for run in result):
+        message = f"{infeasible} of {len(result)} runs found no feasible point"
+        troubles.append(f"{message} and return their least violating ones")
+    for trouble in filter(None, troubles):
         warnings.warn(trouble, GpumooWarning, 3)
+
+
+def failed_because(reasons: Counter[str]) -> str:
+    """What follows the number of failures."""
+    if not reasons:
+        return "evaluations gave NaN and were ranked last"
+    return (
+        f"evaluations failed and were ranked last; most often: {reasons.most_common(1)[0][0]:.200}"
+    )

@@ -25,6 +25,7 @@ _STYLE: Any = {
     "axes.edgecolor": "#7a828c",
     "axes.formatter.use_mathtext": False,
     "legend.frameon": False,
+    "svg.fonttype": "none",
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
 }
 

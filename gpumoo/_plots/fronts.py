@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from .._checks import Array
@@ -14,7 +13,7 @@ from .._text import one_line
 from . import GREY, GRID, INK, Pen, figure, wrapped
 
 _MOST_LINES, _MOST_DOTS, _MOST_LABELS, _MOST_AXES_NAMED = 300, 20_000, 25, 16
-_HALO: Any = {"path_effects": [withStroke(linewidth=2.5, foreground="white")]}
+_HALO: Any = {"bbox": {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.4}}
 
 #: The least and the greatest value to show of each objective.
 View = tuple[Array, Array]
@@ -70,7 +69,7 @@ def _as_points(axes: Any, layers: Sequence[Layer], names: Sequence[str], view: V
         axes.scatter(*shown.T, s=size, color=colour, marker=marker, linewidths=0, **flat)
     F, labels = _labelled(layers)
     for point, label in _spaced(F, labels, (F - view[0]) / (view[1] - view[0])):
-        axes.text(*point, f" {label}", fontsize=7.5, color=INK, va="bottom", **_HALO)
+        axes.text(*point, f"  {label}", fontsize=7.5, color=INK, va="bottom")
     for letter, name, low, high in zip("xyz", names, *view):
         getattr(axes, f"set_{letter}label")(
             wrapped(name, 40), labelpad=-2 if is_solid and _inches(axes) < 4 else 5

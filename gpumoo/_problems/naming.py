@@ -18,7 +18,7 @@ _MOST_VALUES = 2**50
 
 def plain(value: Any) -> Any:
     """What JSON can hold; other things become text."""
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(type(value), "tolist"):  # numpy's, and tensors
         value = value.tolist()
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]

@@ -22,6 +22,7 @@ _SUMMARY = re.compile(
     r"standard deviation|variance|var|count|n|range|best|worst|lowest|highest|ideal|nadir|q[13])"
     r"(\.? ?dev\.?| value| of .*| \(.*\))?\W*"
 )
+_NO_DESIGN = re.compile(r"(?i)\b(sum|mean|average|avg|median|std|stdev|stddev|deviation)\b")
 _STATISTICS: dict[str, Any] = {
     "sums": np.sum,
     "least values": np.min,
@@ -65,6 +66,11 @@ class _Tail:
     def is_summary(self, row: int) -> bool:
         words = [cell for cell in self.cells[row - self.first] if is_word(cell)]
         return bool(words and _SUMMARY.fullmatch(words[0]))
+
+    def is_surely_summary(self, row: int) -> bool:
+        return self.is_summary(row) and bool(
+            _NO_DESIGN.search(" ".join(self.cells[row - self.first]))
+        )
 
     def is_note(self, row: int) -> bool:
         cells = self.cells[row - self.first]
@@ -120,7 +126,10 @@ def _where_the_body_ends(tail: _Tail) -> int:
     ):
         body -= 1
     for start in range(body, end):
-        if all(tail.is_sentence(row) or tail.statistic(row, start) for row in range(start, end)):
+        unsure = (
+            r for r in range(start, end) if not (tail.is_sentence(r) or tail.is_surely_summary(r))
+        )
+        if all(tail.statistic(row, start) for row in unsure):
             return start
     return end
 

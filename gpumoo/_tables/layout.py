@@ -36,6 +36,14 @@ class _Columns:
             for i, cells in enumerate(columns)
             if sum(map(is_number, cells)) > sum(map(_is_name, cells))
         ]
+        firsts = [record.cells[0].strip() for record in self.rows]
+        numbers = sorted(int(first) for first in firsts if first.isdecimal() and len(first) < 10)
+        is_counting = (
+            len(numbers) == len(firsts) > 2
+            and numbers[-1] - numbers[0] == len(set(numbers)) - 1 == len(firsts) - 1
+        )
+        #: R and pandas give such a first column no name in the header.
+        self.has_row_names = self.filled > 2 and (is_counting or 0 not in self.numeric)
 
     def count(self, test: Callable[[str], bool], record: Record) -> int:
         return sum(test(record.cells[i]) for i in self.numeric if i < len(record.cells))
@@ -54,12 +62,16 @@ class _Columns:
         header = record._replace(cells=_unmarked(record.cells, self.delimiter))
         if record.is_remark and self.count(is_number, header):
             return None
+        if self.has_row_names and len(header.cells) == self.filled - 1 and not record.is_remark:
+            header = record = header._replace(cells=["", *header.cells])
         if self.delimiter == WHITESPACE or record.is_remark:
             return header if len(header.cells) == self.width else None
         return header if sum(map(bool, record.cells)) >= min(2, self.filled) else None
 
     def is_units(self, record: Record) -> bool:
         cells = [cell.strip() for cell in record.cells]
+        if _is_rule(record):
+            return True
         given = [cells[i] for i in self.numeric if i < len(cells) and is_word(cells[i])]
         labels = [cell for i, cell in enumerate(cells[: self.filled]) if i not in self.numeric]
         is_unlabelled = labels and all(
@@ -70,6 +82,10 @@ class _Columns:
             any(map(_is_name, given))
             and (is_unlabelled or 2 * sum(map(bool, is_unit)) >= len(given))
         )
+
+
+def _is_rule(record: Record) -> bool:
+    return bool(re.fullmatch(r"[-=:+ ]*[-=]{3}[-=:+ ]*", " ".join(record.cells)))
 
 
 def _is_name(cell: str) -> bool:
@@ -171,7 +187,13 @@ def find_layout(sample: list[Record], header: bool | None, delimiter: str) -> La
     table = _after_preamble(sample, delimiter)
     layout = _layout(table, columns := _Columns(table, delimiter), header)
     own = [record for record in sample if record.line <= layout.last_line_above]
-    remarks = [f"line {own.pop().line} holds units, and is left out"] if layout.units else []
+    remarks = []
+    if layout.units and _is_rule(below_header := own.pop()):
+        layout = layout._replace(units=None)
+    elif layout.units:
+        remarks.append(f"line {below_header.line} holds units, and is left out")
+    if layout.names and own and len(own[-1].cells) < len(layout.names):
+        remarks.append(f"line {own[-1].line} is one name short; the first column is given none")
     titles = [str(r.line) for r in own[: len(own) - bool(layout.names)] if not r.is_remark]
     remarks += [f"left out line {', '.join(titles[:9])} above the table"] * bool(titles)
     return layout._replace(

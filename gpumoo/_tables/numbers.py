@@ -12,15 +12,15 @@ import pyarrow.compute as pc
 
 from .._checks import Array
 from .sheet import Sheet
-from .spelling import CURRENCY, DIGITS, MISSING, OTHER_MARK, QUANTITY, SPACES, is_failure
+from .spelling import CURRENCY, DIGITS, MISSING, OTHER_MARK, QUANTITY, SPACES, WRAPPED, is_failure
 from .typed import Numbers, first_bytes, numbers_of, to_numpy
 from .units import LIKE_A_DURATION, is_known_unit, seconds_in, sizes_of
 
 _MAY_BE_A_NUMBER = (
     rf"^\s*\(?[-+\x{{2212}}\x{{2013}}]? ?({CURRENCY})?[ (\xa0-]*([.,]?\d|(?i:inf)|\x{{221e}})"
-    r"|^P\d*D?T\d"
+    rf"|^P\d*D?T\d|{WRAPPED}"
 )
-_BEGIN_NO_NUMBER = set(b"abcdefghjlmnopqrstuvwxy_")
+_BEGIN_NO_NUMBER = set(b"bcdefghjlmopqrsuvwxy_")
 _MOST_KINDS_OF_FAILURE = 3
 
 
@@ -105,7 +105,7 @@ def _durations(text: Any, is_missing: Array) -> Cells | None:
 
 
 def _quantities(text: Any, is_missing: Array) -> Cells:
-    parts = pc.extract_regex(text, QUANTITY)
+    parts = pc.extract_regex(pc.replace_substring_regex(text, WRAPPED, r"\1\2\3"), QUANTITY)
 
     def part(name: str) -> Any:
         return pc.struct_field(parts, name)

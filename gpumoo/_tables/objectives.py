@@ -24,6 +24,7 @@ _COUNTER = (
     r"design|case|sample|point|experiment|solution|candidate|config|variant|option|model|"
     r"step|epoch|iter|iteration|gen|generation|eval|evaluation)"
 )
+_LIKE_A_NUMBER, _DATE = r"^\W*\d|\b\d+[.,]\d", r"\s*\d+[-/. ](\d\d?|[A-Za-z]+)[-/. ]\d"
 _TIME_OF_DAY = r"(?i).*(start|\bend|finish|created|stamp|date|clock|_at\b).*"
 #: In the exports of Optuna and MLflow: what marks the objectives, and what shows the tool.
 _EXPORTS = {r"values?(_.+)?": r"number|params_.+", r"metrics\..+": r"run_id|params\..+"}
@@ -108,6 +109,11 @@ class _Reader:
             sheet.warn(f"{words} in column {sheet.name(c)!r} is taken for a missing value")
         return numbers
 
+    def has_digits(self, c: int) -> bool:
+        """As have numbers in a spelling that is not understood, but not labels or dates."""
+        cells = filter(None, self.sheet.columns[c].slice(0, 100).to_pylist())
+        return any(re.search(_LIKE_A_NUMBER, cell) and not re.match(_DATE, cell) for cell in cells)
+
     def whole_numbers(self, c: int) -> Array | None:
         cells = self.cells(c)
         values = numbers_of(self.sheet.columns[c]).magnitudes if cells is None else cells.values
@@ -147,7 +153,7 @@ def _usual(reader: _Reader) -> list[int]:
             chosen += [c] * (not reader.is_counter(c))
         elif reader.is_numeric(c) and reader.whole_numbers(c) is None:
             sheet.warn(f"{sheet.name(c)} has no name, so it is no objective unless you name it")
-        elif cells and cells.is_number.any() and not reader.is_numeric(c):
+        elif cells and not reader.is_numeric(c) and (cells.is_number.any() or reader.has_digits(c)):
             sheet.warn(f"{sheet.name(c)!r} holds some numbers, but is no objective unless named")
     return chosen
 

@@ -51,10 +51,16 @@ _SIGN = "[-+\N{MINUS SIGN}\N{EN DASH}]?"
 _SYMBOLS = "$\xa2-\xa5\u0e3f\u20a0-\u20c0\uffe5"
 CURRENCY = (
     f"[A-Z]{{0,2}}[{_SYMBOLS}]|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|SEK|NOK|DKK|PLN|CZK|HUF"
-    "|BRL|MXN|KRW|RUB|TRY|ZAR|SGD|HKD|kr\\.?|Rs\\.?|z\u0142"
+    "|BRL|MXN|KRW|RUB|TRY|ZAR|SGD|HKD|kr\\.?|Rs\\.?|S?Fr\\.?|z\u0142"
 )
-_LETTERS = f"A-Za-z%\xb0\xb5\xc5\u0142\u010d\u0391-\u03c9\u0410-\u044f\u2030\u2103\u2126{_SYMBOLS}"
-_UNIT = f"[{_LETTERS}][{_LETTERS}0-9/^.\xb2\xb3\xb7\u2082]{{0,14}}(?: CO[2\u2082]e?q?)?"
+_LETTERS = (
+    "A-Za-z%\xb0\xb5\xc0-\xd6\xd8-\xf6\xf8-\u017f\u0391-\u03c9\u0410-\u044f\u2030\u2103\u2126"
+    f"\u3041-\u9fff\uac00-\ud7a3{_SYMBOLS}"
+)
+_WORD = f"[{_LETTERS}][{_LETTERS}0-9/^.\xb2\xb3\xb7\u2082]{{0,14}}"
+_UNIT = f"{_WORD}(?: {_WORD}){{0,2}}"
+#: What programs and people put around a number without changing it, and the number.
+WRAPPED = "^(?:[~'\u2248] ?(.+)|" r"\[([^,]+)\]|(?:tensor|array|np\.\w+)\(\[?([^,\])]+).*\))$"
 _DIGITS = (
     f"(?:[.,]?[0-9](?:[0-9.,{SPACES}]*[0-9])?[.,]?(?:[eEdD][-+\N{MINUS SIGN}]?[0-9]+)?"
     "|(?i:infinity|inf)|\N{INFINITY})"
@@ -78,10 +84,11 @@ def _digits(mark: str) -> str:
 #: The digits that each decimal mark can read.
 DIGITS = {mark: _digits(mark) for mark in ".,"}
 _QUANTITY, _EITHER_MARK = re.compile(QUANTITY), re.compile("|".join(DIGITS.values()))
+_WRAPPED = re.compile(WRAPPED)
 
 
 def quantity_in(cell: str) -> re.Match[str] | None:
-    found = _QUANTITY.match(cell.strip()) if len(cell) < 400 else None
+    found = _QUANTITY.match(_WRAPPED.sub(r"\1\2\3", cell.strip())) if len(cell) < 400 else None
     is_whole = found and ("(" in found["open"] + found["later_sign"]) == bool(found["close"])
     return found if found and is_whole and _EITHER_MARK.match(found["digits"]) else None
 

@@ -85,6 +85,11 @@ def test_a_record_torn_anywhere_is_tolerated(tmp_path):
         path.write_bytes(whole[:end])
         assert bits(gpumoo.minimize(rods(), SMALL, generations=1, journal=path)) == wanted
         assert len(pd.read_json(path, lines=True)) == 8
+    for line_end in (b"\r", b"\r\n"):
+        path.write_bytes(whole.replace(b"\n", line_end))
+        before = len(CALLS)
+        assert bits(gpumoo.minimize(rods(), SMALL, generations=1, journal=path)) == wanted
+        assert len(CALLS) == before
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,13 @@ def with_costs(*cells):
                 "{} \xb1 5",
                 "{:e} J",
                 "{} kg CO2e",
+                "{} US dollars",
+                "{} \u5186",
+                "Fr. {}",
+                "~{}",
+                "'{}",
+                "[{}]",
+                "tensor({}.)",
             )
         ),
         ["-$900.00", "$1.00", "$2.00"],
@@ -89,7 +96,7 @@ def test_missing_values_and_failures(sort, word):
 
 
 def test_a_column_of_some_numbers_is_never_dropped_in_silence(sort):
-    for cells in (["cheap", "747", "dear"], ["1st", "2nd", "3rd"]):
+    for cells in (["cheap", "747", "dear"], ["1st", "2nd", "3rd"], ["9 (1)", "12 (3)", "<13"]):
         result = sort(with_costs(*cells))
         assert ranks(result) == "102" and "'cost' holds some numbers" in result[2]
     assert ranks(sort(with_costs(1, "kaputt", 3), "--missing", "Kaputt")) == "0_1"
@@ -105,6 +112,7 @@ def test_a_column_of_some_numbers_is_never_dropped_in_silence(sort):
         (CLEAN + ",,\nAverage,1133,7.5\nStd. dev.,208,4.4\n", "line 6, line 7 is a total"),
         (CLEAN + "\nTiefstwert,900,2.5\n", "left out"),
         (CLEAN + "Max,1300,10.5\nMin,900,2.5\n", "left out"),
+        (CLEAN + "Average,1100,8\n", "left out"),
         (CLEAN + ",3400,22.5\n", "holds the sums"),
         (CLEAN + "\nSource: a survey, of 2026, in part, unpublished\n", "left out"),
         (CLEAN + "(3 rows)\n", "left out"),
@@ -148,6 +156,9 @@ def test_optunas_export(sort):
         "0 1 \n0.25 0.5 \n0.6 0.7 \n",
         "0\t1\t\r\n0.25\t0.5\t\r\n0.6\t0.7\t\r\n",
         "  0.0e+00   1.0e+00\n 2.5e-01\t5e-01\n 6e-01   7e-01\n",
+        '"cost" "mass"\n"3" 900 9.5\n"2" 1200 2.5\n"1" 1300 10.5\n',
+        "cost,mass\nA,900,9.5\nB,1200,2.5\nC,1300,10.5\n",
+        "| cost | mass |\n|---|--:|\n| 900 | 9.5 |\n| 1200 | 2.5 |\n| 1300 | 10.5 |\n",
         "# 1 2 3\n4 1 7\n2 5 3\n5 6 8\n",
         "#1,2,3\n4,1,7\n2,5,3\n5,6,8\n",
         ",0,1\n0,0.1,1\n1,0.25,0.5\n2,0.6,0.7\n",
@@ -243,7 +254,7 @@ def test_directions_groups_feasibility_and_ranges(sort):
         "lab"
         in sort(content, "--by", "lab", "--plot", "p.svg", "--crowding")[2].partition("not used")[2]
     )
-    assert all(text in Path("p.svg").read_text() for text in ("lab 8", "cost (min)", " A "))
+    assert all(text in Path("p.svg").read_text() for text in ("lab 8", "cost (min)", " A<"))
 
 
 @pytest.mark.parametrize("divider", ["\n", "# next\n", "\n\n# next\n"])
