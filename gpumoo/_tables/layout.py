@@ -100,32 +100,28 @@ def _unmarked(cells: list[str], delimiter: str) -> list[str]:
     return [first, *cells[1:]] if first else cells[1:]
 
 
+def _is_preamble(above: list[Record], header: Record, columns: _Columns) -> bool:
+    """Whether some lines with numbers only describe the table that follows them."""
+    with_numbers = numeric_rows(above)
+    is_narrower = all(record.filled < columns.filled for record in with_numbers)
+    is_a_table = not numeric_rows(above[:1]) and len(with_numbers) >= max(2, len(above) - 1)
+    if is_a_table:
+        return is_narrower and len(columns.rows) >= len(with_numbers)
+    is_pairs = all(record.filled <= 2 for record in above) and header.follows_blank
+    return is_narrower or is_pairs or columns.delimiter == WHITESPACE
+
+
 def _after_preamble(sample: list[Record], delimiter: str) -> list[Record]:
     """Pairs such as "Seed,42" above the table look like its rows, until a header follows."""
     for start, record in enumerate(sample[1:_MOST_PREAMBLE], 1):
         above, rest = [r for r in sample[:start] if not r.is_remark], sample[start:]
-        if (
-            any(map(is_number, record.cells))
-            or not numeric_rows(above)
-            or not numeric_rows(rest[1:3])
-        ):
+        if numeric_rows([record]) or not (numeric_rows(above) and numeric_rows(rest[1:3])):
             continue
         columns = _Columns(rest, delimiter)
-        if not (columns.as_header(record) and columns.count(_is_name, record)):
-            continue
-        is_narrower = all(r.filled < columns.filled for r in numeric_rows(above))
-        is_pairs = (
-            all(r.filled <= 2 and is_word(r.cells[0]) for r in above) and record.follows_blank
-        )
-        is_a_table = len(numeric_rows(above)) >= max(2, len(above) - 1) and not numeric_rows(
-            above[:1]
-        )
-        if is_a_table and not (is_narrower and len(columns.rows) >= len(above) - 1):
-            break
-        if (is_narrower or is_pairs or delimiter == WHITESPACE) and all(
-            is_word(r.cells[0]) for r in above
-        ):
-            return rest
+        if columns.as_header(record) and columns.count(_is_name, record):
+            has_keys = all(is_word(line.cells[0]) for line in above)
+            if has_keys and _is_preamble(above, record, columns):
+                return rest
     return sample
 
 
