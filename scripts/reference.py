@@ -39,7 +39,7 @@ def prose(thing):
     blocks = []
     for block in inspect.cleandoc(thing.__doc__ or "").split("\n\n"):
         if block.startswith(">>>"):
-            block = f"```pycon\n{block}\n```"
+            block = f"```text\n{block}\n```"
         elif block.startswith(("Args:", "Attributes:")):
             block = re.sub(r"^    (\w[\w, ]*):", r"- `\1`:", block.partition("\n")[2], flags=re.M)
             block = block.replace("\n        ", "\n  ")

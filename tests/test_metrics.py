@@ -9,6 +9,7 @@ from gpumoo import metrics
 THREE = [[0, 4], [1, 3], [4, 0]]
 
 
+@pytest.mark.filterwarnings("ignore:the hypervolume is 0")
 def test_values_worked_by_hand():
     assert metrics.gd([[0, 0], [0, 0]], [[3, 4]]) == 5
     assert metrics.gd([[0, 0], [0, 0]], [[3, 4]], form="rss") == pytest.approx(3.535534)
