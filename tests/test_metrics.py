@@ -4,7 +4,9 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import gpumoo
-from gpumoo import metrics
+from gpumoo import _indicators, metrics
+from gpumoo._backends import get_backend
+from gpumoo._experiments.scoring import Scorer
 
 THREE = [[0, 4], [1, 3], [4, 0]]
 
@@ -73,3 +75,13 @@ def test_maximised_objectives():
         assert metric(F * flipped, other * flipped, maximize=up) == metric(F, other) > 0
     with pytest.warns(gpumoo.GpumooWarning, match="maximize"):
         assert metrics.hypervolume(F, [1, 0]) == 0
+
+
+def test_a_batch_of_fronts_scores_alike_without_the_compiled_library(monkeypatch):
+    generator = np.random.default_rng(0)
+    fronts, truth = generator.random((30, 100, 3)), generator.random((1000, 3))
+    scorer = Scorer(np.ones(3), truth, np.ones(3))
+    wanted = scorer.score([*fronts])
+    monkeypatch.setattr(_indicators, "host_backend", lambda: get_backend("numpy"))
+    assert scorer.score([*fronts]) == wanted
+    assert wanted["gd"] == [metrics.gd(F, truth) for F in fronts]

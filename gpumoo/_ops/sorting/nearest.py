@@ -23,6 +23,7 @@ _TERMS = squared, np.abs, lambda d: d * greater(d, 0.0)
     passes="k",
 )
 def nearest(F: Array, others: Array, measure: int, skip_own_row: int, distance: Array) -> None:
+    F, others = (np.broadcast_to(a, (len(distance), *a.shape[1:])) for a in (F, others))
     for runs, rows in slabs(distance.shape, others.shape[1]):
         offsets = (others[runs, None, :, m] - F[runs, rows, None, m] for m in range(F.shape[2]))
         totals = ordered_sum(map(_TERMS[measure], offsets))
