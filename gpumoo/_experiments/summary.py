@@ -35,7 +35,9 @@ def run_and_collect(study: Study, out: Path | None, backend: Backend, designs: b
 
     def receive(tables: Tables) -> None:
         rows.update((row["run_id"], row) for row in tables["runs"].to_pylist())
-        parts.append(tables["fronts"].select(columns).slice(0, None if needs_points else 0))
+        points = tables["fronts"].select(columns)
+        # An empty slice would keep the batch's buffers alive.
+        parts.append(points if needs_points else points.schema.empty_table())
 
     tally = run_study(study, out, backend, received=receive)
     for title, error in tally.failures.items():
